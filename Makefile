@@ -1,0 +1,24 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint system-packages
+
+demo: .venv/installed system-packages
+	$(BIN)/prober demo
+
+test: .venv/installed system-packages
+	$(BIN)/pytest
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+.venv/installed: pyproject.toml
+	PYTHON=$(PYTHON) sh scripts/make-venv
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+system-packages:
+	@sh scripts/install-debian yaz idzebra-2.0 idzebra-2.0-examples openssl
