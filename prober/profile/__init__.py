@@ -1,0 +1,1 @@
+"""What is known of a target, and what follows from it for any leaf."""

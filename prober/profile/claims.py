@@ -1,0 +1,55 @@
+"""What a server says of itself, from either kind of Explain. None of it is evidence."""
+
+from dataclasses import dataclass
+
+from prober.query.bib1 import Type
+from prober.query.tree import Attribute, Shape
+
+ANY_VALUE = "*"
+
+
+@dataclass(frozen=True)
+class Index:
+    title: str = ""
+    names: tuple[str, ...] = ()
+    """Its CQL names, each with its prefix."""
+    attributes: tuple[Attribute, ...] = ()
+    """Its Use values, and each value of another type that it is said to take. `*` is any."""
+    relations: tuple[str, ...] = ()
+    search: bool = True
+    scan: bool | None = None
+    sort: bool | None = None
+
+    @property
+    def uses(self) -> tuple[Attribute, ...]:
+        return tuple(a for a in self.attributes if a.type == Type.USE)
+
+    def covers(self, shape: Shape) -> bool:
+        """Whether a leaf of this shape is claimed. Silence about a type claims nothing."""
+        names = {name.lower() for name in self.names}
+        return self.search and all(
+            attribute in self.attributes
+            or attribute._replace(value=ANY_VALUE) in self.attributes
+            or (attribute.type == Type.USE and attribute.value in names)
+            for attribute in shape
+        )
+
+
+@dataclass(frozen=True)
+class Explain:
+    source: str
+    """`zeerex` or `classic`."""
+    title: str = ""
+    description: str = ""
+    server: str = ""
+    """The name that classic Explain gives the whole server."""
+    protocol: str = ""
+    host: str = ""
+    port: int | None = None
+    database: str = ""
+    record_count: int | None = None
+    indexes: tuple[Index, ...] = ()
+    record_syntaxes: tuple[str, ...] = ()
+    schemas: tuple[str, ...] = ()
+    databases: tuple[str, ...] = ()
+    """All the databases that the server lists."""

@@ -1,0 +1,52 @@
+"""Diagnostics, and what each is about."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cache
+
+from prober.resources import table
+
+BIB1_DIAGNOSTICS = "bib-1"
+SRU_DIAGNOSTICS = "srw"
+
+
+class Cause(StrEnum):
+    QUERY = "query"
+    VAGUE = "vague"
+    """Might be about the query and might not: gateways report both kinds as 1 or 2."""
+    LOAD = "load"
+    ACCESS = "access"
+    DATABASE = "database"
+    REQUEST = "request"
+    RETRIEVAL = "retrieval"
+    WARNING = "warning"
+
+
+@cache
+def _known() -> dict[tuple[str, int], tuple[Cause, str]]:
+    return {
+        (set_, int(code)): (Cause(cause), meaning)
+        for set_, causes in table("data/diagnostics.toml").items()
+        for cause, codes in causes.items()
+        for code, meaning in codes.items()
+    }
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    code: int
+    detail: str = ""
+    """The server's own words."""
+    set: str = BIB1_DIAGNOSTICS
+
+    @property
+    def cause(self) -> Cause:
+        return _known().get((self.set, self.code), (Cause.VAGUE, ""))[0]
+
+    @property
+    def meaning(self) -> str:
+        return _known().get((self.set, self.code), (Cause.VAGUE, "unknown diagnostic"))[1]
+
+    def __str__(self) -> str:
+        detail = f": {self.detail}" if self.detail else ""
+        return f"{self.meaning} ({self.set} {self.code}{detail})"

@@ -1,0 +1,86 @@
+"""Observations, which are facts, and the findings that rest on them."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from prober.profile.diagnostics import Diagnostic
+from prober.query.bib1 import Type
+from prober.query.tree import Attribute, Shape
+
+
+class Operation(StrEnum):
+    INIT = "init"
+    SEARCH = "search"
+    PRESENT = "present"
+    SCAN = "scan"
+    EXPLAIN = "explain"
+
+
+@dataclass(frozen=True)
+class Observation:
+    """One request and what came of it."""
+
+    id: int
+    at: str
+    """UTC, in ISO 8601."""
+    operation: Operation
+    request: str
+    purpose: str
+    seconds: float
+    hits: int | None = None
+    diagnostic: Diagnostic | None = None
+    error: str | None = None
+    """Why there was no reply."""
+
+
+class Verdict(StrEnum):
+    VERIFIED = "verified"
+    ACCEPTED = "accepted"
+    IGNORED = "ignored"
+    REJECTED = "rejected"
+    UNKNOWN = "unknown"
+
+    @property
+    def works(self) -> bool:
+        return self in (Verdict.VERIFIED, Verdict.ACCEPTED)
+
+    @property
+    def fails(self) -> bool:
+        return self in (Verdict.IGNORED, Verdict.REJECTED)
+
+
+class Basis(StrEnum):
+    OBSERVED = "observed"
+    INFERRED = "inferred"
+    CLAIMED = "claimed"
+
+
+OMITTED = "omitted"
+"""Stands as the value of a type that a leaf leaves out: to some servers that matters."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    shape: Shape
+    verdict: Verdict
+    evidence: tuple[int, ...]
+    """The ids of the observations behind it."""
+    diagnostic: Diagnostic | None = None
+    reason: str = ""
+    is_rule: bool = False
+    """False: a leaf with just these attributes was sent. True: this is a smallest failing
+    combination, and stands for every leaf that holds it."""
+
+    @property
+    def key(self) -> tuple[Shape, bool]:
+        return self.shape, self.is_rule
+
+
+def features(shape: Shape) -> frozenset[Attribute]:
+    """The attributes, with `OMITTED` for each bib-1 type that is absent."""
+    present = {attribute.type for attribute in shape}
+    return frozenset(shape).union(Attribute(int(t), OMITTED) for t in Type if t not in present)
+
+
+def access_point(shape: Shape) -> Attribute | None:
+    return next((attribute for attribute in shape if attribute.type == Type.USE), None)

@@ -1,0 +1,131 @@
+"""From findings to an answer for any shape. Pure functions of the evidence."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import combinations
+
+from prober.profile.diagnostics import Diagnostic
+from prober.profile.evidence import OMITTED, Basis, Finding, Verdict, access_point, features
+from prober.query.bib1 import Type, attribute_name, shape_name
+from prober.query.tree import Attribute, Shape
+
+_NO_USE = Attribute(Type.USE, OMITTED)
+
+
+@dataclass(frozen=True)
+class Check:
+    """What a server will do with one leaf."""
+
+    verdict: Verdict
+    basis: Basis
+    reason: str
+    diagnostic: Diagnostic | None = None
+    culprit: Shape = ()
+    """For a leaf that fails, the attributes to blame."""
+    evidence: tuple[int, ...] = ()
+    """The ids of the observations behind the verdict."""
+
+
+class Knowledge:
+    """Findings, indexed to answer for shapes that were never sent."""
+
+    def __init__(self, findings: Iterable[Finding] = ()) -> None:
+        self._sent: dict[Shape, Finding] = {}
+        self._rules: dict[Attribute | None, dict[Shape, Finding]] = defaultdict(dict)
+        self._answered: dict[Attribute, dict[Shape, Finding]] = defaultdict(dict)
+        for finding in findings:
+            self.add(finding)
+
+    def add(self, finding: Finding) -> None:
+        """A finding replaces an earlier one about the same shape."""
+        use = access_point(finding.shape)
+        if finding.is_rule:
+            self._rules[use][finding.shape] = finding
+            return
+        self._sent[finding.shape] = finding
+        self._answered[use or _NO_USE].pop(finding.shape, None)
+        if finding.verdict not in (Verdict.REJECTED, Verdict.UNKNOWN):
+            self._answered[use or _NO_USE][finding.shape] = finding
+
+    def findings(self) -> tuple[Finding, ...]:
+        rules = (rule for rules in self._rules.values() for rule in rules.values())
+        return (*self._sent.values(), *rules)
+
+    def sent(self, shape: Shape) -> Finding | None:
+        return self._sent.get(shape)
+
+    def check(self, shape: Shape) -> Check:
+        sent, rule = self._sent.get(shape), self.rule_against(shape)
+        if sent and not (rule and sent.verdict is Verdict.UNKNOWN):
+            culprit = (rule.shape if rule else shape) if sent.verdict.fails else ()
+            reason = sent.reason or _plain_reason(sent)
+            return Check(
+                sent.verdict, Basis.OBSERVED, reason, sent.diagnostic, culprit, sent.evidence
+            )
+        if rule:
+            reason = f"{shape_name(rule.shape)}: {rule.reason or _plain_reason(rule)}"
+            return Check(
+                rule.verdict, Basis.INFERRED, reason, rule.diagnostic, rule.shape, rule.evidence
+            )
+        return self._from_parts(shape)
+
+    def rule_against(self, shape: Shape) -> Finding | None:
+        """The smallest failing combination in the shape. A refusal comes before a wrong result."""
+        held = features(shape)
+        use = access_point(shape) or _NO_USE
+        rules = [
+            rule
+            for key in (use, None)
+            for rule in self._rules.get(key, {}).values()
+            if held.issuperset(rule.shape) and not self._excepted(rule, use, held)
+        ]
+        return min(
+            rules, key=lambda r: (r.verdict is not Verdict.REJECTED, len(r.shape)), default=None
+        )
+
+    def _excepted(self, rule: Finding, use: Attribute, held: frozenset[Attribute]) -> bool:
+        """Whether this access point has been seen to do better than the rule says.
+
+        Zebra refuses the structure "year" everywhere but on an index made for it, and can
+        refuse that index without it.
+        """
+        refusal = rule.verdict is Verdict.REJECTED
+        for finding in self._answered.get(use, {}).values():
+            better = refusal or finding.verdict is Verdict.VERIFIED
+            if better and features(finding.shape).issuperset(rule.shape):
+                on_any_use = access_point(rule.shape) is None
+                if (refusal and on_any_use) or held.issuperset(finding.shape):
+                    return True
+        return False
+
+    def _from_parts(self, shape: Shape) -> Check:
+        use = access_point(shape) or _NO_USE
+        here = [f for f in self._answered.get(use, {}).values() if f.verdict.works]
+        if not here:
+            return Check(Verdict.UNKNOWN, Basis.INFERRED, f"{attribute_name(use)} was not tested")
+        everywhere = [f for known in self._answered.values() for f in known.values()]
+        others = [attribute for attribute in shape if attribute != use]
+        support = [here[0]]
+        for attribute in others:
+            holders = [f for f in (*here, *everywhere) if attribute in f.shape and f.verdict.works]
+            if not holders:
+                reason = f"{attribute_name(attribute)} was not tested"
+                return Check(Verdict.UNKNOWN, Basis.INFERRED, reason)
+            support.append(max(holders, key=lambda f: (f in here, f.verdict is Verdict.VERIFIED)))
+        proofs = [f for f in everywhere if f.verdict is Verdict.VERIFIED]
+        proven = all(f.verdict is Verdict.VERIFIED and f in here for f in support) and all(
+            any(a in f.shape and b in f.shape for f in proofs) for a, b in combinations(others, 2)
+        )
+        evidence = tuple(sorted({id_ for finding in support for id_ in finding.evidence}))
+        verdict = Verdict.VERIFIED if proven else Verdict.ACCEPTED
+        reason = f"each attribute was {verdict} in other searches"
+        return Check(verdict, Basis.INFERRED, reason, evidence=evidence)
+
+
+def _plain_reason(finding: Finding) -> str:
+    if finding.diagnostic:
+        return str(finding.diagnostic)
+    if finding.verdict is Verdict.VERIFIED:
+        return "it finds the records that it should, and misses those that it should not find"
+    return "no diagnostic, but the effect was not shown"

@@ -1,0 +1,97 @@
+"""The parts of a profile as JSON values, and back."""
+
+from dataclasses import asdict, fields
+from typing import Any
+
+from prober.profile.claims import Explain, Index
+from prober.profile.diagnostics import Diagnostic
+from prober.profile.evidence import Finding, Observation, Operation, Verdict
+from prober.profile.traits import Traits
+from prober.query.bib1 import set_name, set_oid
+from prober.query.pqf import attributes_to_pqf, parse_attributes
+from prober.query.tree import Attribute
+
+Json = dict[str, Any]
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+
+
+def _arguments(cls: type, data: Json) -> Json:
+    return {f.name: _frozen(data[f.name]) for f in fields(cls) if f.name in data}
+
+
+def diagnostic_to_json(diagnostic: Diagnostic | None) -> Json:
+    return {
+        "diagnostic": diagnostic and diagnostic.code,
+        "diagnostic_set": diagnostic and diagnostic.set,
+        "diagnostic_detail": diagnostic and diagnostic.detail,
+    }
+
+
+def diagnostic_from_json(data: Json) -> Diagnostic | None:
+    if data["diagnostic"] is None:
+        return None
+    return Diagnostic(data["diagnostic"], data["diagnostic_detail"], data["diagnostic_set"])
+
+
+def observation_to_json(observation: Observation) -> Json:
+    return vars(observation) | diagnostic_to_json(observation.diagnostic)
+
+
+def observation_from_json(data: Json) -> Observation:
+    typed = {"operation": Operation(data["operation"]), "diagnostic": diagnostic_from_json(data)}
+    return Observation(**_arguments(Observation, data | typed))
+
+
+def finding_to_json(finding: Finding) -> Json:
+    return {
+        "attributes": attributes_to_pqf(finding.shape),
+        "is_rule": finding.is_rule,
+        "verdict": finding.verdict,
+        "reason": finding.reason,
+        **diagnostic_to_json(finding.diagnostic),
+        "evidence": list(finding.evidence),
+    }
+
+
+def finding_from_json(data: Json) -> Finding:
+    return Finding(
+        parse_attributes(data["attributes"]),
+        Verdict(data["verdict"]),
+        tuple(data["evidence"]),
+        diagnostic_from_json(data),
+        data["reason"],
+        bool(data["is_rule"]),
+    )
+
+
+def index_to_json(index: Index) -> Json:
+    attributes = [a._asdict() | {"set": set_name(a.set)} for a in index.attributes]
+    return vars(index) | {"attributes": attributes}
+
+
+def index_from_json(data: Json) -> Index:
+    attributes = tuple(
+        Attribute(a["type"], a["value"], set_oid(a["set"]) or a["set"]) for a in data["attributes"]
+    )
+    flags = {k: None if data[k] is None else bool(data[k]) for k in ("search", "scan", "sort")}
+    return Index(**_arguments(Index, data | flags | {"attributes": attributes}))
+
+
+def explain_to_json(explain: Explain) -> Json:
+    return vars(explain) | {"indexes": [index_to_json(index) for index in explain.indexes]}
+
+
+def explain_from_json(data: Json) -> Explain:
+    indexes = tuple(map(index_from_json, data["indexes"]))
+    return Explain(**_arguments(Explain, data | {"indexes": indexes}))
+
+
+def traits_to_json(traits: Traits) -> Json:
+    return asdict(traits)
+
+
+def traits_from_json(data: Json) -> Traits:
+    return Traits(**_arguments(Traits, data))

@@ -1,0 +1,1 @@
+"""Records as servers send them, and the text in them."""

@@ -1,0 +1,64 @@
+"""A retrieved record, in the bytes that it came in."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Syntax(StrEnum):
+    """Z39.50 record syntaxes, under the names that YAZ's clients take."""
+
+    USMARC = "usmarc"
+    UNIMARC = "unimarc"
+    RUSMARC = "rusmarc"
+    DANMARC = "danmarc"
+    NORMARC = "normarc"
+    UKMARC = "ukmarc"
+    MAB = "mab"
+    XML = "xml"
+    SUTRS = "sutrs"
+    GRS1 = "grs-1"
+    OPAC = "opac"
+    EXPLAIN = "explain"
+
+
+_ARC = "1.2.840.10003.5."
+_OIDS: dict[str, str] = {
+    Syntax.UNIMARC: _ARC + "1",
+    Syntax.USMARC: _ARC + "10",
+    Syntax.UKMARC: _ARC + "11",
+    Syntax.NORMARC: _ARC + "12",
+    Syntax.DANMARC: _ARC + "14",
+    Syntax.MAB: _ARC + "16",
+    Syntax.RUSMARC: _ARC + "28",
+    Syntax.EXPLAIN: _ARC + "100",
+    Syntax.SUTRS: _ARC + "101",
+    Syntax.OPAC: _ARC + "102",
+    Syntax.GRS1: _ARC + "105",
+    Syntax.XML: _ARC + "109.10",
+}
+_NAMES = {oid: str(name) for name, oid in _OIDS.items()} | {_ARC + "109.11": str(Syntax.XML)}
+
+
+def syntax_oid(name: str) -> str:
+    """A syntax that has no name here goes by its OID."""
+    return _OIDS.get(name, name)
+
+
+def syntax_name(oid: str) -> str:
+    return _NAMES.get(oid, oid)
+
+
+@dataclass(frozen=True)
+class Record:
+    syntax: str
+    data: bytes
+    """ISO 2709, XML or text. GRS-1 and Explain records are BER; of OPAC, the MARC part is kept."""
+    schema: str = ""
+
+
+def loose_text(data: bytes) -> str:
+    """Text whose character set nobody stated."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("latin-1")

@@ -1,0 +1,1 @@
+"""(query, profile) -> a query that the target can answer, its fidelity, and the steps taken."""

@@ -1,0 +1,54 @@
+"""Boolean operators over queries and the constants ALL and NONE."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import TypeAlias
+
+from prober.query.tree import Operator, Query, join
+
+
+class Constant(Enum):
+    ALL = "every record"
+    NONE = "no record"
+
+
+@dataclass(frozen=True)
+class AllBut:
+    """ALL AND-NOT a query. No server can be asked that, but an AND beside it can absorb it."""
+
+    query: Query
+
+
+Value: TypeAlias = Query | Constant | AllBut
+
+
+def combine(operator: Operator, values: Sequence[Value]) -> Value:
+    """The simplest value that finds just the same records."""
+    if operator is Operator.AND:
+        return _intersection(values)
+    if operator is Operator.OR:
+        return _complement(_intersection([_complement(value) for value in values]))
+    return _intersection([values[0], *map(_complement, values[1:])])
+
+
+def _complement(value: Value) -> Value:
+    if isinstance(value, Constant):
+        return Constant.NONE if value is Constant.ALL else Constant.ALL
+    return value.query if isinstance(value, AllBut) else AllBut(value)
+
+
+def _intersection(values: Sequence[Value]) -> Value:
+    wanted: dict[Query, None] = {}
+    unwanted: dict[Query, None] = {}
+    for value in values:
+        if isinstance(value, AllBut):
+            unwanted[value.query] = None
+        elif not isinstance(value, Constant):
+            wanted[value] = None
+        elif value is Constant.NONE:
+            return value
+    if not wanted:
+        return AllBut(join(Operator.OR, unwanted)) if unwanted else Constant.ALL
+    kept = join(Operator.AND, wanted)
+    return join(Operator.NOT, (kept, *unwanted)) if unwanted else kept
