@@ -1,0 +1,64 @@
+"""Search, fetch, scan and explain, whatever the protocol."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from prober.profile.claims import Explain
+from prober.profile.diagnostics import Diagnostic
+from prober.profile.traits import Traits
+from prober.query.tree import Leaf, Query
+from prober.records.record import Record
+from prober.session.log import RequestLog
+
+DEFAULT_TIMEOUT = 20.0
+MAX_MESSAGE_SIZE = 16 * 2**20
+DEFAULT_SET = "default"
+
+
+@dataclass(frozen=True)
+class ScanTerm:
+    term: str
+    count: int | None = None
+
+
+@dataclass(frozen=True)
+class Reply:
+    hits: int | None = None
+    refusal: Diagnostic | None = None
+    """Why the request as a whole failed."""
+    diagnostics: tuple[Diagnostic, ...] = ()
+    """Every diagnostic that is not in place of a record, warnings too."""
+    records: tuple[Record | Diagnostic, ...] = ()
+    terms: tuple[ScanTerm, ...] = ()
+
+
+@dataclass(frozen=True)
+class Retrieval:
+    """Which records to fetch, and in what form. None leaves the choice to the server."""
+
+    count: int
+    start: int = 1
+    syntax: str | None = None
+    """A Z39.50 record syntax, or an SRU schema."""
+    elements: str | None = None
+
+
+class Session(Protocol):
+    """It connects when it needs to. A request that gets no reply raises `SessionError`."""
+
+    log: RequestLog
+    traits: Traits
+    """How it talks to the server: what it was told at the start, and what it has found out."""
+
+    async def search(
+        self, query: Query, piggyback: Retrieval | None = None, result_set: str = DEFAULT_SET
+    ) -> Reply: ...
+
+    async def fetch(self, retrieval: Retrieval) -> Reply:
+        """Records of the last search."""
+
+    async def scan(self, start: Leaf, count: int) -> Reply: ...
+
+    async def explain(self) -> Explain | None: ...
+
+    async def close(self) -> None: ...

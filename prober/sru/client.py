@@ -1,0 +1,187 @@
+"""An SRU session: it finds a version, a method and a query language that the server takes."""
+
+from dataclasses import replace
+
+from prober.profile.claims import Explain
+from prober.profile.diagnostics import SRU_DIAGNOSTICS, Cause, Diagnostic
+from prober.profile.evidence import Operation
+from prober.profile.traits import Traits
+from prober.query import query_text
+from prober.query.clauses import as_cql
+from prober.query.tree import Language, Leaf, Query
+from prober.session.errors import SessionError, Trouble
+from prober.session.interface import DEFAULT_SET, DEFAULT_TIMEOUT, Reply, Retrieval
+from prober.session.log import RequestLog
+from prober.sru.http import Http, Method, Page
+from prober.sru.replies import Response, read_response
+from prober.target import Target
+
+VERSIONS = ("1.2", "1.1", "2.0")
+_UNSUPPORTED_VERSION = 5
+_METHOD_REFUSED = (400, 405, 406, 411, 415, 500, 501)
+
+
+class _MethodRefusedError(SessionError):
+    """An HTTP error that another way of sending the request may get round."""
+
+
+class SruSession:
+    def __init__(
+        self,
+        target: Target,
+        http: Http,
+        log: RequestLog | None = None,
+        timeout: float = DEFAULT_TIMEOUT,
+        traits: Traits | None = None,
+    ) -> None:
+        """`traits` may fix the version, the method or the language; the rest is found out."""
+        self.log = log or RequestLog()
+        given = traits or Traits()
+        self._versions = [given.protocol_version] if given.protocol_version else list(VERSIONS)
+        self._methods = [Method(given.http_method)] if given.http_method else list(Method)
+        self.traits = replace(given, language=given.language or Language.CQL)
+        self._address = target.address
+        self._login = target.login.resolved()
+        self.log.secrets += self._login.password, self._login.token
+        self._http = http
+        self._timeout = timeout
+        self._last_search: Query | None = None
+
+    async def search(
+        self, query: Query, piggyback: Retrieval | None = None, result_set: str = DEFAULT_SET
+    ) -> Reply:
+        """SRU names its own result sets, so `result_set` is not used."""
+        self._last_search = query
+        return (await self._ask(Operation.SEARCH, query, _paging(piggyback))).reply
+
+    async def fetch(self, retrieval: Retrieval) -> Reply:
+        if not self._last_search:
+            raise RuntimeError("fetch needs a search before it")
+        reply = (await self._ask(Operation.PRESENT, self._last_search, _paging(retrieval))).reply
+        if reply.diagnostics and not reply.records:
+            return replace(reply, refusal=reply.refusal or reply.diagnostics[0])
+        return reply
+
+    async def scan(self, start: Leaf, count: int) -> Reply:
+        paging = {"responsePosition": "1", "maximumTerms": str(count)}
+        return (await self._ask(Operation.SCAN, start, paging)).reply
+
+    async def explain(self) -> Explain | None:
+        return (await self._ask(Operation.EXPLAIN, None, {})).explain
+
+    async def close(self) -> None:
+        """The connections belong to the shared `Http`."""
+
+    async def _ask(
+        self, operation: Operation, query: Query | None, extra: dict[str, str]
+    ) -> Response:
+        """Go down the methods and versions that are left, until the server answers one."""
+        methods, versions = list(self._methods), list(self._versions)
+        first_error: SessionError | None = None
+        while True:
+            try:
+                response = await self._send(operation, query, extra, methods[0], versions[0])
+            except _MethodRefusedError as error:
+                first_error = first_error or error
+                methods.pop(0)
+                if not methods:
+                    raise first_error from None
+                continue
+            refusal = response.reply.refusal
+            if not (refusal and _is_about_version(refusal) and len(versions) > 1):
+                break
+            versions.pop(0)
+            # The diagnostic's detail is the highest version that the server speaks.
+            versions.sort(key=lambda version: not refusal.detail.endswith(version))
+        version = response.version if response.version in VERSIONS else versions[0]
+        self.traits = replace(self.traits, protocol_version=version, http_method=str(methods[0]))
+        if not refusal or refusal.cause is Cause.QUERY:
+            # Only a search settles it: some servers answer Explain in any version, by any method.
+            settled = operation is not Operation.EXPLAIN
+            self._methods = methods[:1] if settled else methods
+            self._versions = [version, *(v for v in versions if v != version and not settled)]
+        return response
+
+    async def _send(
+        self,
+        operation: Operation,
+        query: Query | None,
+        extra: dict[str, str],
+        method: Method,
+        version: str,
+    ) -> Response:
+        name = str(operation) if operation in (Operation.SCAN, Operation.EXPLAIN) else None
+        parameters = {"version": version, "operation": name or "searchRetrieve"}
+        request = f"version {version}"
+        if query:
+            is_cql = self.traits.language == Language.CQL
+            request = query_text(as_cql(query, version) if is_cql else query)
+            keys = ("scanClause", "x-pScanClause") if name else ("query", "x-pquery")
+            parameters[keys[not is_cql]] = request
+        parameters |= extra
+        if operation is Operation.PRESENT:
+            paging = f"{extra['startRecord']}+{extra['maximumRecords']}"
+            request = f"{paging} {extra.get('recordSchema', '')}".strip()
+        for last_try in (False, True):
+            try:
+                return await self._exchange(operation, request, method, parameters)
+            except SessionError as error:
+                # A connection that was kept alive may have been closed in the meantime.
+                if last_try or error.trouble is not Trouble.HUNG_UP:
+                    raise
+        raise AssertionError
+
+    async def _exchange(
+        self, operation: Operation, request: str, method: Method, parameters: dict[str, str]
+    ) -> Response:
+        async with self.log.request(operation, request) as entry:
+            page = await self._http.send(
+                self._address, self._login, method, parameters, self._timeout
+            )
+            response = self._read(page)
+            reply = response.reply
+            if operation is Operation.SEARCH and reply.hits is None and not reply.refusal:
+                raise SessionError(
+                    Trouble.GARBLED,
+                    f"garbled reply: a <{response.kind}> with no count and no diagnostic",
+                )
+            entry.hits = reply.hits
+            entry.diagnostic = reply.refusal or next(iter(reply.diagnostics), None)
+        if page.server and not self.traits.implementation:
+            name, _, version = page.server.partition("/")
+            self.traits = replace(
+                self.traits, implementation=name, implementation_version=version or None
+            )
+        return response
+
+    def _read(self, page: Page) -> Response:
+        status = f"HTTP {page.status}"
+        if page.status in (401, 403, 407):
+            what = "login failed" if self._login else "access denied, and no login was given"
+            raise SessionError(Trouble.LOGIN, f"{what} ({status})")
+        if page.status in (429, 502, 503, 504):
+            raise SessionError(Trouble.BUSY, f"the server is busy or down ({status})")
+        try:
+            return read_response(page.body)
+        except SessionError as error:
+            if page.status in (404, 410):
+                raise SessionError(
+                    Trouble.DATABASE, f"no such database or path: not found ({status})"
+                ) from None
+            if page.status == 200:
+                raise
+            kind = _MethodRefusedError if page.status in _METHOD_REFUSED else SessionError
+            raise kind(Trouble.GARBLED, f"{status}: {error}") from None
+
+
+def _is_about_version(diagnostic: Diagnostic) -> bool:
+    if (diagnostic.set, diagnostic.code) == (SRU_DIAGNOSTICS, _UNSUPPORTED_VERSION):
+        return True
+    return diagnostic.cause is not Cause.QUERY and "version" in diagnostic.detail.lower()
+
+
+def _paging(retrieval: Retrieval | None) -> dict[str, str]:
+    if not retrieval:
+        return {"maximumRecords": "0"}
+    paging = {"startRecord": str(retrieval.start), "maximumRecords": str(retrieval.count)}
+    return paging | ({"recordSchema": retrieval.syntax} if retrieval.syntax else {})

@@ -1,0 +1,231 @@
+"""A Z39.50 session that outlives its connections."""
+
+import asyncio
+import ssl
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+from dataclasses import replace
+from functools import cache, partial
+
+from prober.profile.claims import Explain
+from prober.profile.diagnostics import Cause
+from prober.profile.evidence import Operation
+from prober.profile.traits import Traits
+from prober.query.pqf import default_set, to_pqf
+from prober.query.tree import Language, Leaf, Query
+from prober.records.record import loose_text, syntax_oid
+from prober.session.errors import SessionError, Trouble, timed_out
+from prober.session.interface import (
+    DEFAULT_SET,
+    DEFAULT_TIMEOUT,
+    MAX_MESSAGE_SIZE,
+    Reply,
+    Retrieval,
+)
+from prober.session.log import Entry, RequestLog
+from prober.target import Target
+from prober.version import __version__
+from prober.z3950 import replies
+from prober.z3950.codec import OPTIONS, Fields, bit_string, bits_of
+from prober.z3950.connection import Connection
+from prober.z3950.explain import fetch_explain
+from prober.z3950.framer import FrameError
+from prober.z3950.rpn import encode_query, leaf_fields
+
+_WANTED = ("search", "present", "delSet", "scan", "sort", "namedResultSets")
+
+
+@cache
+def _system_tls() -> ssl.SSLContext:
+    return ssl.create_default_context()
+
+
+class Z3950Session:
+    def __init__(
+        self,
+        target: Target,
+        log: RequestLog | None = None,
+        timeout: float = DEFAULT_TIMEOUT,
+        version: int = 3,
+        tls: ssl.SSLContext | None = None,
+    ) -> None:
+        self.log = log or RequestLog()
+        self.traits = Traits(language=Language.PQF)
+        self.database = target.address.database
+        self._address = target.address
+        self._login = target.login.resolved()
+        self.log.secrets += self._login.password, self._login.token
+        self._timeout = timeout
+        self._version = version
+        self._tls = (tls or _system_tls()) if target.address.tls else None
+        self._connection: Connection | None = None
+        self._login_failure: SessionError | None = None
+        self._last_search: tuple[Query, str] | None = None
+        self._set_is_held = False
+
+    async def search(
+        self, query: Query, piggyback: Retrieval | None = None, result_set: str = DEFAULT_SET
+    ) -> Reply:
+        fields: Fields = {
+            "smallSet": 0,
+            "largeSet": 1,
+            "mediumCount": 0,
+            "replace": True,
+            "resultSet": result_set.encode(),
+            "databases": self._databases(),
+            "query": encode_query(query),
+        }
+        if piggyback:
+            count = piggyback.count
+            fields |= {"smallSet": count, "largeSet": 2**31 - 1, "mediumCount": count}
+            fields |= _form(piggyback, "smallElements", "mediumElements")
+        self._last_search, self._set_is_held = (query, result_set), False
+        reply = await self._ask(Operation.SEARCH, to_pqf(query), fields, replies.search_reply)
+        self._set_is_held = not reply.refusal
+        return reply
+
+    async def fetch(self, retrieval: Retrieval) -> Reply:
+        if not self._last_search:
+            raise RuntimeError("fetch needs a search before it")
+        query, result_set = self._last_search
+        start, count = retrieval.start, retrieval.count
+        fields = {"resultSet": result_set.encode(), "start": start, "count": count}
+        fields |= _form(retrieval, "elements")
+        request = " ".join(filter(None, (f"{start}+{count}", retrieval.syntax, retrieval.elements)))
+        present = partial(self._send, Operation.PRESENT, request, fields, replies.present_reply)
+        if self._set_is_held and self._is_connected:
+            try:
+                return await present()
+            except SessionError as error:
+                if error.trouble is not Trouble.HUNG_UP:
+                    raise
+        # A result set dies with its connection.
+        again = await self.search(query, result_set=result_set)
+        return again if again.refusal else await present()
+
+    async def scan(self, start: Leaf, count: int) -> Reply:
+        oid = default_set(start)
+        fields = {
+            "databases": self._databases(),
+            "set": oid,
+            "start": leaf_fields(start, oid, "utf-8"),
+            "step": 0,
+            "count": count,
+            "position": 1,
+        }
+        read = partial(replies.scan_reply, encoding="utf-8")
+        return await self._ask(Operation.SCAN, to_pqf(start), fields, read)
+
+    async def explain(self) -> Explain | None:
+        return await fetch_explain(self, self.database, self.use_database)
+
+    def use_database(self, name: str) -> None:
+        self.database = name
+        self._last_search = None
+
+    async def close(self) -> None:
+        connection, self._connection = self._connection, None
+        if connection:
+            # Version 2 has no Close.
+            await connection.close(politely=self.traits.protocol_version == "3")
+
+    @property
+    def _is_connected(self) -> bool:
+        return self._connection is not None and self._connection.is_open
+
+    def _databases(self) -> list[bytes]:
+        return [name.encode() for name in self.database.split("+")]
+
+    async def _ask(
+        self, operation: Operation, request: str, fields: Fields, read: Callable[[Fields], Reply]
+    ) -> Reply:
+        """Where an old connection turns out to be closed, ask once more on a new one."""
+        if self._is_connected:
+            try:
+                return await self._send(operation, request, fields, read)
+            except SessionError as error:
+                if error.trouble is not Trouble.HUNG_UP:
+                    raise
+        await self._init()
+        return await self._send(operation, request, fields, read)
+
+    async def _send(
+        self, operation: Operation, request: str, fields: Fields, read: Callable[[Fields], Reply]
+    ) -> Reply:
+        if self.database != self._address.database:
+            request = f"{request} (in {self.database})"
+        async with self._request(operation, request) as entry:
+            assert self._connection
+            reply = read(await self._connection.exchange(str(operation), fields))
+            entry.hits = reply.hits
+            entry.diagnostic = reply.refusal or next(iter(reply.diagnostics), None)
+        return reply
+
+    @asynccontextmanager
+    async def _request(self, operation: Operation, request: str) -> AsyncIterator[Entry]:
+        """One deadline covers the whole exchange, so a reply that drips in cannot outlast it."""
+        async with self.log.request(operation, request) as entry:
+            try:
+                async with asyncio.timeout(self._timeout):
+                    yield entry
+            except BaseException as error:
+                self._drop()
+                if isinstance(error, TimeoutError):
+                    raise timed_out(self._timeout) from None
+                if isinstance(error, FrameError):
+                    raise SessionError(Trouble.GARBLED, f"garbled reply: {error}") from None
+                raise
+
+    def _drop(self) -> None:
+        if self._connection:
+            self._connection.abort()
+        self._connection, self._set_is_held = None, False
+
+    async def _init(self) -> None:
+        self._drop()
+        if self._login_failure:
+            raise self._login_failure  # A second try could lock the account.
+        async with self._request(Operation.INIT, f"version {self._version}") as entry:
+            self._connection = await Connection.open(self._address, self._tls)
+            response = await self._connection.exchange("init", self._init_fields())
+            if not response["accepted"]:
+                said = entry.diagnostic = replies.init_diagnostic(response)
+                why = said or "the server refused Init and gave no reason"
+                if said and said.cause in (Cause.LOAD, Cause.VAGUE):
+                    raise SessionError(Trouble.BUSY, f"the server refused the session: {why}")
+                what = "login failed" if self._login else "login required"
+                self._login_failure = SessionError(Trouble.LOGIN, f"{what}: {why}")
+                raise self._login_failure
+        offered = bits_of(response["options"])
+        version = 3 if self._version == 3 and 2 in bits_of(response["versions"]) else 2
+        self.traits = replace(
+            self.traits,
+            implementation=loose_text(bytes(response.get("name", b"")[:200])) or None,
+            implementation_version=loose_text(bytes(response.get("version", b"")[:200])) or None,
+            protocol_version=str(version),
+            options=tuple(name for name, bit in OPTIONS.items() if bit in offered),
+        )
+
+    def _init_fields(self) -> Fields:
+        fields: Fields = {
+            "versions": bit_string(range(self._version), 8),
+            "options": bit_string((OPTIONS[name] for name in _WANTED), 16),
+            "messageSize": MAX_MESSAGE_SIZE // 2,
+            "recordSize": MAX_MESSAGE_SIZE // 2,
+            "name": b"prober",
+            "version": __version__.encode(),
+        }
+        login = self._login
+        if login.token:
+            fields["login"] = ("open", login.token.encode())
+        elif login:
+            given = {"group": login.group, "user": login.user, "password": login.password}
+            fields["login"] = ("password", {k: v.encode() for k, v in given.items() if v})
+        return fields
+
+
+def _form(retrieval: Retrieval, *element_fields: str) -> Fields:
+    fields: Fields = {"syntax": syntax_oid(retrieval.syntax)} if retrieval.syntax else {}
+    if retrieval.elements:
+        fields |= dict.fromkeys(element_fields, ("generic", retrieval.elements.encode()))
+    return fields
