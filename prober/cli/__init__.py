@@ -1,0 +1,52 @@
+"""The command line: parse, call, print. Each command imports what it needs, when it runs."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from prober.cli import audit, explain, queries, show, targets
+from prober.cli.options import new_app
+from prober.cli.output import report_error
+from prober.errors import ProberError
+from prober.version import __version__
+
+app = new_app("Find out what Z39.50 and SRU servers can really do, and rewrite queries to fit.")
+app.command()(audit.audit)
+app.command()(explain.explain)
+app.command()(show.show)
+app.command()(queries.check)
+app.command()(queries.rewrite)
+app.add_typer(targets.app, name="targets")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"prober {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_command(
+    db: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The cache. May also follow the command.")
+    ] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    if db:
+        os.environ["PROBER_DB"] = str(db)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="prober")
+    except ProberError as error:
+        report_error(error)
+        sys.exit(2)

@@ -1,0 +1,51 @@
+"""`prober audit`."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from prober.cli.options import DEFAULT_DB, DEFAULT_TIMEOUT, Db, Json, Rate, Timeout
+from prober.errors import ProberError
+
+
+class AuditDepth(StrEnum):
+    AUTO = "auto"
+    QUICK = "quick"
+    STANDARD = "standard"
+    DEEP = "deep"
+
+
+def audit(
+    targets: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[TARGET]...", help="Names, or addresses, which get registered."),
+    ] = None,
+    all_: Annotated[bool, typer.Option("--all", help="Every registered target.")] = False,
+    tag: Annotated[list[str] | None, typer.Option(help="Every target with this tag.")] = None,
+    depth: Annotated[AuditDepth, typer.Option(help="How much to test.")] = AuditDepth.AUTO,
+    rate: Rate = None,
+    budget: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="The most requests for each target.")
+    ] = None,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+    db: Db = DEFAULT_DB,
+    json: Json = False,
+) -> None:
+    """Read Explain, send test searches, and store what they show."""
+    import asyncio
+
+    from prober.cli.audit_run import run_audits
+    from prober.fleet.auditor import AuditOptions
+    from prober.fleet.connect import Connector
+    from prober.fleet.selection import select_targets
+    from prober.probing.audit import Depth
+    from prober.store.store import Store
+
+    if not (targets or all_ or tag):
+        raise ProberError("name a target to audit, or give --all or --tag")
+    options = AuditOptions(Depth(depth), budget)
+    with Store(db) as store:
+        chosen = select_targets(store, targets or (), tag or (), all_)
+        all_held = asyncio.run(run_audits(store, Connector(rate, timeout), chosen, options, json))
+    raise typer.Exit(0 if all_held else 1)

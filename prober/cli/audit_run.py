@@ -1,0 +1,101 @@
+"""Run audits under a progress bar, and print each result as it comes."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
+
+from prober.cli.output import plain, print_json, say, warn
+from prober.fleet.auditor import AuditOptions, audit_targets
+from prober.fleet.connect import Connector
+from prober.profile.evidence import Observation, Verdict
+from prober.profile.summary import access_point_checks
+from prober.store.store import AuditResult, Store
+from prober.target import Target
+
+_USUAL_REQUESTS = 250
+_MOST_BARS = 12
+
+
+class _Bars:
+    """A bar for each audit under way. Its length is a guess until the audit ends."""
+
+    def __init__(self, targets: int, budget: int | None) -> None:
+        console = Console(stderr=True)
+        self.progress = Progress(
+            TextColumn("{task.description}", markup=False),
+            BarColumn(20),
+            TextColumn("{task.completed} {task.fields[unit]}"),
+            TimeElapsedColumn(),
+            TextColumn("{task.fields[doing]}", markup=False, style="dim"),
+            console=console,
+            transient=True,
+            redirect_stdout=False,
+            disable=not console.is_terminal,
+        )
+        self._expected = min(budget or _USUAL_REQUESTS, _USUAL_REQUESTS)
+        self._bars: dict[str, TaskID] = {}
+        self._overall = self.progress.add_task(
+            "All targets", total=targets, unit=f"of {targets}", doing="", visible=targets > 1
+        )
+
+    def request(self, target: Target, seen: Observation) -> None:
+        if target.name not in self._bars and len(self._bars) < _MOST_BARS:
+            name = plain(target.name)[:40]
+            self._bars[target.name] = self.progress.add_task(name, unit="requests", doing="")
+        if target.name in self._bars:
+            self.progress.update(
+                self._bars[target.name],
+                completed=seen.id,
+                total=max(self._expected, seen.id + 10),
+                doing=plain(seen.purpose)[:30],
+            )
+
+    def done(self, target: Target) -> None:
+        if target.name in self._bars:
+            self.progress.remove_task(self._bars.pop(target.name))
+        self.progress.advance(self._overall)
+
+
+async def run_audits(
+    store: Store,
+    connector: Connector,
+    targets: Sequence[Target],
+    options: AuditOptions,
+    as_json: bool,
+) -> bool:
+    """Whether every audit completed."""
+    bars, all_held = _Bars(len(targets), options.budget), True
+    async with connector:
+        with bars.progress:
+            async for result in audit_targets(store, connector, targets, options, bars.request):
+                bars.done(result.target)
+                bars.progress.stop()
+                _print(result, as_json)
+                bars.progress.start()
+                all_held &= result.profile is not None
+    return all_held
+
+
+def _print(result: AuditResult, as_json: bool) -> None:
+    name, requests = result.target.name, len(result.observations)
+    checks = access_point_checks(result.profile).values() if result.profile else ()
+    counts = Counter(check.verdict for check in checks)
+    if as_json:
+        print_json(
+            {
+                "target": name,
+                "status": result.status,
+                "requests": requests,
+                "depth": result.depth,
+                "cause": result.cause,
+                "error": result.error,
+                "access_points": {verdict: counts[verdict] for verdict in Verdict},
+            }
+        )
+    if not result.profile:
+        warn(f"{name}: {result.error}")
+    elif not as_json:
+        listed = ", ".join(f"{counts[v]} {v}" for v in Verdict if counts[v]) or "none tested"
+        say(f"{name}: {requests} requests. Access points: {listed}.")

@@ -1,0 +1,64 @@
+"""The arguments and options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+DEFAULT_DB = Path("prober.db")
+DEFAULT_TIMEOUT = 20.0
+
+
+class QueryLanguage(StrEnum):
+    PQF = "pqf"
+    CQL = "cql"
+
+
+class RewriteMode(StrEnum):
+    WIDEN = "widen"
+    NARROW = "narrow"
+
+
+def new_app(help_: str) -> typer.Typer:
+    # Help is plain text: loading Rich to draw it would double the time that it takes.
+    return typer.Typer(
+        help=help_,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+
+
+Db = Annotated[Path, typer.Option("--db", envvar="PROBER_DB", metavar="FILE", help="The cache.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
+TargetArgument = Annotated[
+    str, typer.Argument(metavar="TARGET", help="A registered name, or an address.")
+]
+QueryArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="QUERY", help="PQF if it starts with @, else CQL. - reads one a line from stdin."
+    ),
+]
+LanguageOption = Annotated[
+    QueryLanguage | None, typer.Option("--language", help="Read the query as this language.")
+]
+ModeOption = Annotated[
+    RewriteMode,
+    typer.Option("--mode", help="widen loses no record; narrow finds no wrong one."),
+]
+Timeout = Annotated[
+    float,
+    typer.Option(min=0.01, max=3600, metavar="SECONDS", help="Time allowed for each request."),
+]
+Rate = Annotated[
+    float | None,
+    typer.Option(
+        min=0,
+        metavar="N",
+        help="Requests a second for each host; 0 is unpaced. Default: 1, and unpaced on loopback.",
+    ),
+]

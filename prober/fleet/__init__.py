@@ -1,0 +1,1 @@
+"""Audits of many targets, and the manners that they keep."""

@@ -1,0 +1,77 @@
+"""Audit many targets at once. One that fails ends no other."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable, Sequence
+from dataclasses import dataclass
+
+from prober.errors import ProberError
+from prober.fleet.connect import Connector
+from prober.probing.audit import Depth, audit
+from prober.profile.evidence import Observation
+from prober.session.errors import SessionError
+from prober.session.log import now
+from prober.store.store import AuditResult, Store
+from prober.target import Target
+
+MOST_HOSTS_AT_ONCE = 200
+
+
+@dataclass(frozen=True)
+class AuditOptions:
+    depth: Depth = Depth.AUTO
+    budget: int | None = None
+
+
+async def audit_targets(
+    store: Store,
+    connector: Connector,
+    targets: Sequence[Target],
+    options: AuditOptions,
+    on_request: Callable[[Target, Observation], None] | None = None,
+) -> AsyncIterator[AuditResult]:
+    """Each result is stored, and then given, as its audit ends."""
+    slots = asyncio.Semaphore(MOST_HOSTS_AT_ONCE)
+    host_turns = {target.address.host: asyncio.Lock() for target in targets}
+
+    async def run(target: Target) -> AuditResult:
+        # The host comes first, so that its other databases wait without holding a slot.
+        async with host_turns[target.address.host], slots:
+            result = await _audit_one(connector, target, options, on_request)
+        store.save_audit(result)
+        return result
+
+    tasks = [asyncio.create_task(run(target)) for target in targets]
+    try:
+        for finished in asyncio.as_completed(tasks):
+            yield await finished
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+
+async def _audit_one(
+    connector: Connector,
+    target: Target,
+    options: AuditOptions,
+    on_request: Callable[[Target, Observation], None] | None,
+) -> AuditResult:
+    depth = Depth.STANDARD if options.depth is Depth.AUTO else options.depth
+    started_at = now()
+    seen: list[Observation] = []
+
+    def note(observation: Observation) -> None:
+        seen.append(observation)
+        if on_request:
+            on_request(target, observation)
+
+    profile = cause = error = None
+    try:
+        async with connector.session(target, options.budget, note) as session:
+            try:
+                profile = await audit(session, target.name, depth)
+            except SessionError as failure:
+                cause, error = str(failure.trouble), session.log.scrubbed(str(failure))
+    except ProberError as failure:
+        cause, error = "setup", str(failure)
+    return AuditResult(target, depth, started_at, tuple(seen), profile, cause, error)

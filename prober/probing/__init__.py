@@ -1,0 +1,1 @@
+"""Experiments on a live target, written once against the session interface."""

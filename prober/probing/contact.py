@@ -1,0 +1,106 @@
+"""First contact: read Explain, and find one search that the server takes."""
+
+import asyncio
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from prober.probing.asker import PAUSES
+from prober.probing.suite import access_points, core_suite
+from prober.profile.claims import Explain
+from prober.profile.diagnostics import Cause, Diagnostic
+from prober.profile.evidence import Operation
+from prober.query.tree import Language, Leaf, Shape, shape_of
+from prober.session.errors import SessionError, Trouble
+from prober.session.interface import Reply, Session
+
+_UNSUPPORTED_QUERY_TYPE = 11
+_UNSUPPORTED_USE = 114
+_FIRST_TRIES = 6
+
+
+@dataclass(frozen=True)
+class Contact:
+    explain: Explain | None
+    known_good: Leaf
+    base: Shape
+    """What every leaf needs besides its access point: on most servers, nothing."""
+
+
+async def make_contact(session: Session) -> Contact:
+    """Raises `SessionError` if no search can be made to work."""
+    explain = await _explain(session)
+    session.log.purpose = "first contact"
+    found = await _first_search(session, explain)
+    if isinstance(found, Diagnostic) and session.traits.language == Language.CQL:
+        # The Czech national library refuses CQL, and takes PQF in x-pquery.
+        session.traits = replace(session.traits, language=Language.PQF)
+        retried = await _first_search(session, explain)
+        found = retried if isinstance(retried, Contact) else found
+    if isinstance(found, Diagnostic):
+        raise SessionError(Trouble.REFUSED, f"the server refuses every search: {found}")
+    return found
+
+
+async def _explain(session: Session) -> Explain | None:
+    session.log.purpose = "Explain"
+    try:
+        return await session.explain()
+    except SessionError as error:
+        # Most servers have no Explain, and some choke on being asked. But where the session
+        # never began, a search would fail in the same way.
+        last = session.log.observations[-1]
+        if last.operation is Operation.INIT and error.trouble is not Trouble.BUSY:
+            raise
+        if error.trouble in (Trouble.UNREACHABLE, Trouble.TLS, Trouble.LOGIN):
+            raise
+        return None
+
+
+async def _first_search(session: Session, explain: Explain | None) -> Contact | Diagnostic:
+    language = Language(session.traits.language or Language.PQF)
+    refusals: list[Diagnostic] = []
+    for use, base in _candidates(language, explain, refusals):
+        leaf = Leaf(shape_of((*use, *base)), core_suite(language).word)
+        refusal = (await _patiently(session, leaf)).refusal
+        if refusal is None:
+            return Contact(explain, leaf, base)
+        if refusal.cause is Cause.ACCESS:
+            raise SessionError(Trouble.LOGIN, f"login failed or is required: {refusal}")
+        if refusal.cause is Cause.DATABASE:
+            raise SessionError(Trouble.DATABASE, f"wrong database: {refusal}")
+        if refusal.cause is Cause.LOAD:
+            raise SessionError(Trouble.BUSY, f"the server is busy: {refusal}")
+        refusals.append(refusal)
+        if language is Language.CQL and refusal.code == _UNSUPPORTED_QUERY_TYPE:
+            break
+    return refusals[0]
+
+
+def _candidates(
+    language: Language, explain: Explain | None, refusals: list[Diagnostic]
+) -> Iterator[tuple[Shape, Shape]]:
+    suite = core_suite(language)
+    uses = [(use,) for use in access_points(language, explain)]
+    for base in suite.bases:
+        for use in uses[: _FIRST_TRIES if not base else 3]:
+            yield use, base
+    for use in uses[_FIRST_TRIES:]:
+        # It is worth going on only while the server says that the access point is the trouble.
+        if language is Language.PQF and refusals[-1].code != _UNSUPPORTED_USE:
+            return
+        if language is Language.CQL and refusals[-1].cause is not Cause.QUERY:
+            return
+        yield use, ()
+
+
+async def _patiently(session: Session, leaf: Leaf) -> Reply:
+    for pause in PAUSES[:2]:
+        try:
+            reply = await session.search(leaf)
+            if not reply.refusal or reply.refusal.cause is not Cause.LOAD:
+                return reply
+        except SessionError as error:
+            if error.trouble not in (Trouble.BUSY, Trouble.HUNG_UP):
+                raise
+        await asyncio.sleep(pause)
+    return await session.search(leaf)

@@ -1,0 +1,1 @@
+"""The cache: targets, audits and their evidence, in SQLite."""
