@@ -42,3 +42,15 @@ def xml_source(data: bytes) -> bytes | str:
     """An editor that saves as UTF-16 leaves the old declaration in place: the mark wins."""
     encoding = marked_encoding(data)
     return data.decode(encoding, "replace") if encoding else data
+
+
+def read_text(path: Path) -> str:
+    """UTF-8, or whatever a byte-order mark says. A code page is not guessed at."""
+    data = read_bytes(path)
+    try:
+        return data.decode(marked_encoding(data) or "utf-8")
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise ProberError(
+            f"{path}, line {line}: this is not UTF-8; save the file as UTF-8"
+        ) from None

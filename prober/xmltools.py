@@ -7,6 +7,7 @@ from lxml import etree
 
 Element = etree._Element
 
+_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _DECLARATION = re.compile(r"^[\s\ufeff]*<\?xml[^>]*\?>")
 
 
@@ -14,20 +15,23 @@ class XmlError(ValueError):
     """The text is not well-formed XML."""
 
 
-def parse_xml(source: bytes | str) -> Element:
-    """Parse a document. Text is already decoded, so its encoding declaration is dropped."""
-    data = _DECLARATION.sub("", source).encode() if isinstance(source, str) else source
-    # Some servers print blank lines before the declaration.
-    data = data.removeprefix(b"\xef\xbb\xbf").lstrip()
-    parser = etree.XMLParser(
+def safe_parser() -> etree.XMLParser:
+    return etree.XMLParser(
         resolve_entities=False,
         no_network=True,
         load_dtd=False,
         remove_comments=True,
         remove_pis=True,
     )
+
+
+def parse_xml(source: bytes | str) -> Element:
+    """Parse a document. Text is already decoded, so its encoding declaration is dropped."""
+    data = _DECLARATION.sub("", source).encode() if isinstance(source, str) else source
+    # Some servers print blank lines before the declaration.
+    data = data.removeprefix(b"\xef\xbb\xbf").lstrip()
     try:
-        root = etree.fromstring(data, parser)
+        root = etree.fromstring(data, safe_parser())
     except etree.XMLSyntaxError as error:
         raise XmlError(" ".join(str(error.msg).split())) from None
     etree.strip_elements(root, etree.Entity, with_tail=False)
@@ -70,3 +74,26 @@ def text_of(parent: Element | None, *path: str) -> str:
 def number_of(parent: Element | None, *path: str) -> int | None:
     text = text_of(parent, *path)
     return int(text) if re.fullmatch(r"[0-9]{1,18}", text) else None
+
+
+def xml_safe(text: str) -> str:
+    """XML has no way at all to carry most control characters."""
+    return _NOT_XML.sub("\ufffd", text)
+
+
+def add(parent: Element, name: str, text: object = None, /, **attributes: str) -> Element:
+    """A new last child, in its parent's namespace unless the name gives one."""
+    namespace = "" if name.startswith("{") else str(parent.tag).removesuffix(local_name(parent))
+    safe = {key: xml_safe(value) for key, value in attributes.items()}
+    element = etree.SubElement(parent, namespace + name, safe)
+    if text is not None:
+        element.text = xml_safe(str(text))
+    return element
+
+
+def new_root(namespace: str, name: str, prefix: str | None = None) -> Element:
+    return etree.Element(f"{{{namespace}}}{name}", nsmap={prefix: namespace})  # type: ignore[dict-item]
+
+
+def xml_bytes(element: Element) -> bytes:
+    return etree.tostring(element, encoding="utf-8", with_tail=False)

@@ -1,0 +1,172 @@
+"""Which parts of a MARC record each Use value searches."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cache
+from typing import NamedTuple, TypeAlias
+
+from prober.query.bib1 import Type, attribute_name
+from prober.query.index_map import default_index_map
+from prober.query.tree import Attribute
+from prober.records.marc import Field, MarcRecord, MarcType
+from prober.resources import resource
+from prober.tomlfile import Table
+
+Texts: TypeAlias = dict[int, list[tuple[str, ...]]]
+"""For each Use value, the fields that are its own, each as the text of its subfields."""
+
+COLUMNS = ("position", "source", "marc_type")
+_REST = "rest"
+_SELECTOR = re.compile(
+    r"(?P<tag>[0-9x]{3}|ldr)(?:\$?(?P<codes>[a-z0-9$]+)|/(?P<first>\d\d?)(?:-(?P<last>\d\d?))?)?"
+)
+
+
+class Kind(StrEnum):
+    WORDS = "words"
+    YEAR = "year"
+    NUMBER = "number"
+
+
+class Selector(NamedTuple):
+    tag: str
+    """`x` stands for any digit."""
+    codes: str = ""
+    """Empty for every subfield whose code is a letter."""
+    span: tuple[int, int] | None = None
+
+    def takes_tag(self, tag: str) -> bool:
+        return all(a == b or (a == "x" and b.isdigit()) for a, b in zip(self.tag, tag, strict=True))
+
+    def takes_code(self, code: str) -> bool:
+        return code in self.codes if self.codes and code else not code.isdigit()
+
+
+@dataclass(frozen=True)
+class AccessPoint:
+    use: int
+    name: str
+    kind: Kind = Kind.WORDS
+    selectors: dict[MarcType, tuple[Selector, ...]] = field(default_factory=dict)
+    takes_rest: frozenset[MarcType] = frozenset()
+    column: str | None = None
+    includes: tuple[int, ...] = ()
+    cql: tuple[str, ...] = ()
+
+    @property
+    def has_text(self) -> bool:
+        return bool(self.selectors or self.takes_rest or self.column)
+
+
+class Mapping:
+    def __init__(self, access_points: dict[int, AccessPoint]) -> None:
+        self.access_points = access_points
+        self._plans: dict[tuple[MarcType, str], list[tuple[int, Selector]]] = {}
+        self._parts = {use: tuple(dict.fromkeys(self._walk(use, set()))) for use in access_points}
+
+    def parts(self, use: int) -> tuple[int, ...]:
+        """The Use values whose own text a search on this one covers. Empty if it is unknown."""
+        return self._parts.get(use, ())
+
+    def _walk(self, use: int, seen: set[int]) -> Iterator[int]:
+        if use not in seen:
+            seen.add(use)
+            if self.access_points[use].has_text:
+                yield use
+            for included in self.access_points[use].includes:
+                yield from self._walk(included, seen)
+
+    def texts(self, record: MarcRecord, type_: MarcType) -> Texts:
+        found: Texts = {}
+        rest = [a.use for a in self.access_points.values() if type_ in a.takes_rest]
+        for tag, _, subfields in (Field("ldr", "", (("", record.leader),)), *record.fields):
+            if tag == "880" and type_ is MarcType.MARC21:
+                # The same field in another script; $6 says which field.
+                tag = dict(subfields).get("6", tag)[:3].ljust(3)
+            left = subfields
+            for use, selector in self._plan(type_, tag):
+                texts = tuple(text for code, text in subfields if selector.takes_code(code))
+                if selector.span:
+                    texts = tuple(text[slice(*selector.span)] for text in texts)
+                if texts:
+                    found.setdefault(use, []).append(texts)
+                    left = tuple(pair for pair in left if not selector.takes_code(pair[0]))
+            if (
+                left
+                and "100" <= tag <= "999"
+                and (texts := tuple(t for c, t in left if c.isalpha()))
+            ):
+                for use in rest:
+                    found.setdefault(use, []).append(texts)
+        return found
+
+    def _plan(self, type_: MarcType, tag: str) -> list[tuple[int, Selector]]:
+        if (type_, tag) not in self._plans:
+            self._plans[type_, tag] = [
+                (point.use, selector)
+                for point in self.access_points.values()
+                for selector in point.selectors.get(type_, ())
+                if selector.takes_tag(tag)
+            ]
+        return self._plans[type_, tag]
+
+
+@cache
+def default_mapping() -> Mapping:
+    return read_mapping(Table.read(resource("data/mapping.toml")))
+
+
+def read_mapping(file: Table) -> Mapping:
+    file.allow(["use"])
+    uses = file.table("use")
+    if not uses.values:
+        raise file.error(None, "no access point is defined; each begins as in [use.4]")
+    for key in uses.values:
+        if not re.fullmatch(r"[1-9][0-9]{0,8}", key):
+            raise uses.error(key, f"{key!r} is not a Use value; write a number, as in [use.4]")
+    known = tuple(map(int, uses.values))
+    mapping = Mapping({use: _access_point(use, uses.table(str(use)), known) for use in known})
+    for use in known:
+        if not mapping.parts(use):
+            raise uses.error(str(use), f"Use {use} searches nothing: give fields, or a column")
+    return mapping
+
+
+def _access_point(use: int, entry: Table, known: tuple[int, ...]) -> AccessPoint:
+    entry.allow(["name", "kind", *MarcType, "column", "includes", "cql"])
+    includes = known if entry.values.get("includes") == "all" else entry.items("includes", int)
+    for included in includes:
+        if included not in known:
+            raise entry.error("includes", f"Use {included} is included, but not defined")
+    selectors, takes_rest = {}, set()
+    for type_ in MarcType:
+        key = type_ if type_ in entry.values or type_ is MarcType.MARC21 else MarcType.UNIMARC
+        listed = " ".join(entry.items(key, str)).lower().replace(",", " ").split()
+        if _REST in listed:
+            takes_rest.add(type_)
+        if chosen := tuple(_selector(text, entry, key) for text in listed if text != _REST):
+            selectors[type_] = chosen
+    return AccessPoint(
+        use,
+        entry.get("name", str, attribute_name(Attribute(Type.USE, use))),
+        Kind(entry.choice("kind", list(Kind), Kind.WORDS)),
+        selectors,
+        frozenset(takes_rest),
+        entry.choice("column", COLUMNS, "") if "column" in entry.values else None,
+        tuple(includes),
+        tuple(entry.items("cql", str)) or default_index_map().indexes_for(use),
+    )
+
+
+def _selector(text: str, entry: Table, key: str) -> Selector:
+    found = _SELECTOR.fullmatch(text)
+    if not found or int(found["last"] or 99) < int(found["first"] or 0) or text[3:4].isdigit():
+        raise entry.error(
+            key, f"{text!r} is not a field; write it as 245, 245$ab, 6xx or 008/07-10"
+        )
+    span = (
+        (int(found["first"]), int(found["last"] or found["first"]) + 1) if found["first"] else None
+    )
+    return Selector(found["tag"], (found["codes"] or "").replace("$", ""), span)

@@ -1,0 +1,137 @@
+"""A MARC record as text, and its ISO 2709 form.
+
+The directory is walked here, not by pymarc, which takes a damaged one on trust and gives junk.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from prober.records.record import Syntax
+
+RECORD_END = b"\x1d"
+_FIELD_END = b"\x1e"
+_SUBFIELD = b"\x1f"
+_LEADER = 24
+_ENTRY = 12
+
+
+class MarcError(ValueError):
+    """The record is damaged, or cannot be written."""
+
+
+class MarcType(StrEnum):
+    MARC21 = "marc21"
+    UNIMARC = "unimarc"
+    RUSMARC = "rusmarc"
+    CNMARC = "cnmarc"
+
+    @property
+    def syntax(self) -> Syntax:
+        """CNMARC has no syntax of its own in Z39.50, and travels as UNIMARC."""
+        special = {MarcType.MARC21: Syntax.USMARC, MarcType.RUSMARC: Syntax.RUSMARC}
+        return special.get(self, Syntax.UNIMARC)
+
+
+class Field(NamedTuple):
+    tag: str
+    indicators: str
+    subfields: tuple[tuple[str, str], ...]
+    """Code and text. A control field has one, whose code is empty."""
+
+    @property
+    def is_control(self) -> bool:
+        return len(self.subfields) == 1 and not self.subfields[0][0]
+
+
+@dataclass(frozen=True, slots=True)
+class MarcRecord:
+    leader: str
+    fields: tuple[Field, ...]
+
+    def first(self, tag: str, code: str = "") -> str:
+        matching = (f for f in self.fields if f.tag == tag)
+        return next((text for f in matching for c, text in f.subfields if c == code), "")
+
+    def guess_type(self) -> MarcType:
+        tags = {field.tag for field in self.fields}
+        coded = self.first("100", "a")
+        if "245" in tags or not ("200" in tags or coded[:8].isdigit()):
+            return MarcType.MARC21
+        # The language of cataloguing, and the country of the agency.
+        origin = {coded[22:25], self.first("801", "a").upper()}
+        if origin & {"rus", "RU"}:
+            return MarcType.RUSMARC
+        return MarcType.CNMARC if origin & {"chi", "CN"} else MarcType.UNIMARC
+
+    def as_text(self) -> str:
+        lines = [self.leader]
+        for tag, indicators, subfields in self.fields:
+            parts = (f"${code} {text}" if code else text for code, text in subfields)
+            lines.append(" ".join(filter(None, (tag, indicators, *parts))))
+        return "\n".join(lines) + "\n"
+
+
+def _raw_fields(data: bytes) -> Iterator[tuple[str, bytes]]:
+    if len(data) <= _LEADER or not data[:5].isdigit() or not data[12:17].isdigit():
+        raise MarcError("it has no MARC leader")
+    base = data.find(_FIELD_END) + 1
+    if base <= _LEADER + 1 or (base - 1 - _LEADER) % _ENTRY:
+        raise MarcError("its directory is damaged")
+    for at in range(_LEADER, base - 1, _ENTRY):
+        tag, numbers = data[at : at + 3], data[at + 3 : at + _ENTRY]
+        if not (numbers.isdigit() and tag.isalnum()):
+            raise MarcError("its directory is damaged")
+        start = base + int(numbers[4:])
+        end = start + int(numbers[:4]) - 1
+        if data[start - 1 : start] != _FIELD_END or data.find(_FIELD_END, start) != end:
+            raise MarcError(f"field {tag.decode()} is not where its directory says")
+        yield tag.decode(), data[start:end]
+
+
+def read_iso2709(data: bytes, decode: Callable[[bytes], str]) -> MarcRecord:
+    fields = []
+    for tag, raw in _raw_fields(data):
+        head, *parts = raw.split(_SUBFIELD)
+        if not parts:
+            fields.append(Field(tag, "", (("", decode(head)),)))
+        else:
+            subfields = tuple((chr(part[0]), decode(part[1:])) for part in parts if part)
+            fields.append(Field(tag, head.decode("latin-1")[:2].ljust(2), subfields))
+    return MarcRecord(data[:_LEADER].decode("latin-1"), tuple(fields))
+
+
+def to_iso2709(record: MarcRecord, encoding: str = "utf-8") -> bytes:
+    directory, bodies, size = [], [], 0
+    for tag, indicators, subfields in record.fields:
+        text = indicators + "".join(f"\x1f{c}{value}" if c else value for c, value in subfields)
+        body = text.encode(encoding, "replace") + _FIELD_END
+        if len(body) > 9999:
+            raise MarcError(f"field {tag} is too long for ISO 2709")
+        directory.append(f"{tag:0>3.3}{len(body):04}{size:05}")
+        bodies.append(body)
+        size += len(body)
+    base = _LEADER + _ENTRY * len(bodies) + 1
+    if base + size >= 99999:
+        raise MarcError("the record is too long for ISO 2709")
+    old = record.leader.ljust(_LEADER)
+    leader = f"{base + size + 1:05}{old[5:10]}22{base:05}{old[17:20]}450{old[23]}"
+    head = (leader + "".join(directory)).encode("ascii", "replace")
+    return b"".join((head, _FIELD_END, *bodies, RECORD_END))
+
+
+def marked_as_unicode(record: MarcRecord, type_: MarcType) -> MarcRecord:
+    """The record, saying of itself that it is in UTF-8."""
+    if type_ is MarcType.MARC21:
+        leader = record.leader.ljust(_LEADER)
+        return MarcRecord(f"{leader[:9]}a{leader[10:]}", record.fields)
+
+    def marked(code: str, text: str) -> tuple[str, str]:
+        return code, f"{text[:26]}50      {text[34:]}" if code == "a" and len(text) >= 34 else text
+
+    fields = (
+        f._replace(subfields=tuple(marked(*s) for s in f.subfields)) if f.tag == "100" else f
+        for f in record.fields
+    )
+    return MarcRecord(record.leader, tuple(fields))

@@ -1,0 +1,210 @@
+"""What a bib-1 leaf asks of a field's words, and whether some fields have it."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from fnmatch import fnmatchcase
+from typing import TypeAlias
+
+from prober.query.bib1 import Completeness, Position, Relation, Structure, Truncation, Type
+from prober.query.tree import BIB1, Leaf, Shape
+from prober.records import text
+from prober.records.mapping import Kind
+
+Words: TypeAlias = Sequence[Sequence[str]]
+"""One field: the words of each of its subfields."""
+
+MOST_WORDS = 100
+LONGEST_TERM = 2000
+
+SUPPORTED: dict[int, tuple[int, ...]] = {
+    Type.RELATION: (1, 2, 3, 4, 5, 6, Relation.ALWAYS_MATCHES, Relation.WITHIN),
+    Type.POSITION: (1, 2, 3),
+    Type.STRUCTURE: (1, 2, Structure.KEY, Structure.YEAR, 6, Structure.FREE_TEXT, 108),
+    Type.TRUNCATION: (1, 2, 3, Truncation.NONE, Truncation.MASK, Truncation.Z3958),
+    Type.COMPLETENESS: (1, 2, 3),
+}
+REFUSAL_FOR_TYPE: dict[int, int] = {1: 114, 2: 117, 3: 119, 4: 118, 5: 120, 6: 122}
+"""The bib-1 diagnostic for an unsupported value of each type."""
+
+
+class UnsupportedError(Exception):
+    def __init__(self, code: int, detail: object) -> None:
+        """`code` is a bib-1 diagnostic."""
+        super().__init__(f"{code}: {detail}")
+        self.code = code
+        self.detail = str(detail)
+
+
+class Edge(Enum):
+    FIELD = "field"
+    SUBFIELD = "subfield"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Any word that stands in all these relations, such as (">=", "1990")."""
+
+    bounds: tuple[tuple[str, str], ...]
+    years_only: bool
+
+    def holds(self, word: str) -> bool:
+        if self.years_only and not re.fullmatch("[0-9]{4}", word):
+            return False
+        sign = {-1: ("<", "<=", "<>"), 0: ("<=", ">="), 1: (">", ">=", "<>")}
+        return all(op in sign[(word > bound) - (word < bound)] for op, bound in self.bounds)
+
+
+WordTest: TypeAlias = str | Comparison
+"""A string is a word, in which `*` stands for any letters and `?` for one."""
+
+
+@dataclass(frozen=True)
+class Phrase:
+    """Words in a row, perhaps held to the start or the end of a field or subfield."""
+
+    tests: tuple[WordTest, ...]
+    start: Edge | None = None
+    end: Edge | None = None
+    in_one_subfield: bool = False
+
+    def is_in(self, field: Words) -> bool:
+        flat = [(word, number) for number, words in enumerate(field) for word in words]
+        size = len(self.tests)
+        for at in range(len(flat) - size + 1):
+            found = flat[at : at + size]
+            if (
+                all(_passes(word, test) for (word, _), test in zip(found, self.tests, strict=True))
+                and _at_edge(flat, at, at - 1, self.start)
+                and _at_edge(flat, at + size - 1, at + size, self.end)
+                and (not self.in_one_subfield or found[0][1] == found[-1][1])
+            ):
+                return True
+        return False
+
+
+def _passes(word: str, test: WordTest) -> bool:
+    if isinstance(test, Comparison):
+        return test.holds(word)
+    return word == test or (not test.isalnum() and fnmatchcase(word, test))
+
+
+def _at_edge(flat: list[tuple[str, int]], at: int, beside: int, edge: Edge | None) -> bool:
+    if edge is None or not 0 <= beside < len(flat):
+        return True
+    return edge is Edge.SUBFIELD and flat[beside][1] != flat[at][1]
+
+
+@dataclass(frozen=True)
+class Pattern:
+    phrases: tuple[Phrase, ...]
+    """With none, as for a term that is all punctuation, nothing matches."""
+    needs_all: bool = True
+
+    def is_in(self, fields: Sequence[Words]) -> bool:
+        found = (any(map(phrase.is_in, fields)) for phrase in self.phrases)
+        return bool(self.phrases) and (all(found) if self.needs_all else any(found))
+
+
+def indexed(fields: Iterable[Sequence[str]], kind: Kind) -> list[Words]:
+    """Fields as a search sees them."""
+    if kind is Kind.WORDS:
+        split = ([found for part in field if (found := text.words(part))] for field in fields)
+        return [field for field in split if field]
+    parts = [part for field in fields for part in field]
+    if kind is Kind.YEAR:
+        return [[[year]] for year in dict.fromkeys(y for part in parts for y in text.years(part))]
+    return [[found] for part in parts if (found := text.words(text.standard_number(part) or part))]
+
+
+def patterns_for(leaf: Leaf, kinds: Iterable[Kind]) -> tuple[Pattern, ...]:
+    """A record matches if it has any of them. Raises `UnsupportedError`."""
+    values = _values(leaf.attributes)
+    kinds = set(kinds)
+    terms = [leaf.term]
+    if Kind.NUMBER in kinds and re.fullmatch(r"[0-9#]+(?:[- ][0-9#xX]*)+", leaf.term.strip()):
+        # Standard numbers are indexed without their hyphens.
+        terms.append(re.sub("[- ]", "", leaf.term))
+    is_year = kinds == {Kind.YEAR} or values.get(Type.STRUCTURE) == Structure.YEAR
+    if values.get(Type.RELATION, Relation.EQUAL) != Relation.EQUAL:
+        return (Pattern((_anchored((_comparison(leaf.term, values, is_year),), values),)),)
+    return tuple(_pattern(term, values) for term in terms)
+
+
+def _values(shape: Shape) -> dict[int, int | str]:
+    for type_, value, oid in shape:
+        if oid != BIB1:
+            raise UnsupportedError(121, oid)
+        if type_ not in REFUSAL_FOR_TYPE:
+            raise UnsupportedError(113, type_)
+        if type_ != Type.USE and value not in SUPPORTED[type_]:
+            raise UnsupportedError(REFUSAL_FOR_TYPE[type_], value)
+    return {attribute.type: attribute.value for attribute in shape}
+
+
+def _comparison(term: str, values: dict[int, int | str], is_year: bool) -> Comparison:
+    relation = values[Type.RELATION]
+    if relation == Relation.ALWAYS_MATCHES:
+        return Comparison((), False)
+    if values.get(Type.TRUNCATION, Truncation.NONE) != Truncation.NONE:
+        raise UnsupportedError(123, "a relation with truncation")
+    signs = {1: ["<"], 2: ["<="], 4: [">="], 5: [">"], 6: ["<>"], 104: [">=", "<="]}[int(relation)]
+    bounds = text.words(term[:LONGEST_TERM])
+    if len(bounds) != len(signs) or (is_year and not re.fullmatch("[0-9]+", "".join(bounds))):
+        raise UnsupportedError(126, term[:100])
+    bounds = [bound.zfill(4) if is_year else bound for bound in bounds]
+    return Comparison(tuple(zip(signs, bounds, strict=True)), is_year)
+
+
+def _pattern(term: str, values: dict[int, int | str]) -> Pattern:
+    if len(term) > LONGEST_TERM:
+        raise UnsupportedError(11, LONGEST_TERM)
+    truncation = values.get(Type.TRUNCATION)
+    # The term is folded first, as folding turns some other characters into * and ?.
+    term = text.fold(term)
+    if truncation == Truncation.Z3958:
+        marks = {"#": "?", "?": "*"}
+        term = re.sub(
+            r"\\(.)|[#?*]", lambda m: _literal(m[1]) if m[1] else marks.get(m[0], " "), term
+        )
+    else:
+        term = _literal(term).replace("#", "*" if truncation == Truncation.MASK else " ")
+    runs = [_without_idle_masks(run) for run in text.masked_runs(re.sub(r"\*+", "*", term))]
+    if sum(map(len, runs)) > MOST_WORDS:
+        raise UnsupportedError(5, MOST_WORDS)
+    structure = values.get(Type.STRUCTURE)
+    if structure not in (Structure.WORD_LIST, Structure.FREE_TEXT):
+        runs = [[word for run in runs for word in run]]
+    phrases = (_anchored(_truncated(run, truncation), values) for run in runs if run)
+    return Pattern(tuple(phrases), structure != Structure.FREE_TEXT)
+
+
+def _literal(term: str) -> str:
+    return re.sub("[*?]", " ", term)
+
+
+def _without_idle_masks(run: list[str]) -> list[str]:
+    """Beside a Chinese character, which is a whole word here, a `*` adds nothing."""
+    return [word for word in run if word != "*"] or run
+
+
+def _truncated(words: list[str], truncation: int | str | None) -> tuple[WordTest, ...]:
+    words = list(words)
+    if truncation in (Truncation.LEFT, Truncation.BOTH):
+        words[0] = "*" + words[0]
+    if truncation in (Truncation.RIGHT, Truncation.BOTH):
+        words[-1] += "*"
+    return tuple(words)
+
+
+def _anchored(tests: tuple[WordTest, ...], values: dict[int, int | str]) -> Phrase:
+    edges = {Position.FIRST_IN_FIELD: Edge.FIELD, Position.FIRST_IN_SUBFIELD: Edge.SUBFIELD}
+    wholes = {Completeness.FIELD: Edge.FIELD, Completeness.SUBFIELD: Edge.SUBFIELD}
+    first = next((e for value, e in edges.items() if value == values.get(Type.POSITION)), None)
+    whole = next((e for value, e in wholes.items() if value == values.get(Type.COMPLETENESS)), None)
+    # In a complete field, truncation stands for the rest of the field, not of the word.
+    start = None if str(tests[0]).startswith("*") else whole
+    end = None if str(tests[-1]).endswith("*") else whole
+    start = Edge.FIELD if Edge.FIELD in (first, start) else first or start
+    return Phrase(tests, start, end, whole is Edge.SUBFIELD)
