@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from prober.query.bib1 import Type
+from prober.query.bib1 import Type, attribute_name
 from prober.query.tree import Attribute, Shape
 
 ANY_VALUE = "*"
@@ -53,3 +53,11 @@ class Explain:
     schemas: tuple[str, ...] = ()
     databases: tuple[str, ...] = ()
     """All the databases that the server lists."""
+
+    def attribute_titles(self) -> dict[Attribute, str]:
+        """Every attribute that is claimed for any index, with its name."""
+        return {
+            attribute: index.title if attribute.type == Type.USE else attribute_name(attribute)
+            for index in self.indexes
+            for attribute in index.attributes
+        }

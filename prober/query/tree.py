@@ -189,6 +189,17 @@ def map_operands(query: Query, change: Callable[[Operand], Query]) -> Query:
     return change(query)
 
 
+def stands_alone(query: Query, is_limiter: Callable[[Leaf], bool]) -> bool:
+    """Whether each limiter, such as a date, is ANDed with something that is not one."""
+    if isinstance(query, Sorted):
+        return stands_alone(query.query, is_limiter)
+    if not isinstance(query, Boolean):
+        return not (isinstance(query, Leaf) and is_limiter(query))
+    operands = query.operands[:1] if query.operator is Operator.NOT else query.operands
+    found = (stands_alone(operand, is_limiter) for operand in operands)
+    return all(found) if query.operator is Operator.OR else any(found)
+
+
 _LONGEST_CHAIN = 32
 
 

@@ -11,11 +11,9 @@ from lxml import etree
 from prober.errors import QueryError
 from prober.session.errors import SessionError, Trouble, connection_error, timed_out
 from prober.session.interface import MAX_MESSAGE_SIZE
+from prober.sru.namespaces import SOAP_NAMESPACE, SRW_NAMESPACE
 from prober.target import Address, Login
 from prober.version import __version__
-
-SRW_NAMESPACE = "http://www.loc.gov/zing/srw/"
-SOAP_NAMESPACE = "http://schemas.xmlsoap.org/soap/envelope/"
 
 _LONGEST_URL = 2000
 _MOST_REDIRECTS = 3

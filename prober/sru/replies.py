@@ -22,6 +22,7 @@ from prober.xmltools import (
     number_of,
     parse_xml,
     text_of,
+    xml_bytes,
 )
 
 _RESPONSES = ("searchRetrieveResponse", "explainResponse", "scanResponse", "diagnostics")
@@ -128,4 +129,4 @@ def _record(element: Element) -> Record | Diagnostic:
     if local_name(content) in ("diagnostic", "diagnostics"):
         inner = descendant(content, "diagnostic")
         return _diagnostic(content if inner is None else inner)
-    return Record(Syntax.XML, etree.tostring(content, encoding="utf-8", with_tail=False), schema)
+    return Record(Syntax.XML, xml_bytes(content), schema)

@@ -72,6 +72,10 @@ class Framer:
         """The first bytes of a message that is not whole yet."""
         return bytes(self._buffer[:16])
 
+    @property
+    def size(self) -> int:
+        return len(self._buffer)
+
     def feed(self, data: bytes) -> None:
         self._buffer += data
 

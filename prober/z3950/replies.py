@@ -11,8 +11,8 @@ from prober.z3950.framer import FrameError, definite
 
 BIB1_DIAGNOSTIC_OID = "1.2.840.10003.4.1"
 _SETS = {BIB1_DIAGNOSTIC_OID: BIB1_DIAGNOSTICS, "1.2.840.10003.4.5": SRU_DIAGNOSTICS}
-_DIAG1_OID = "1.2.840.10003.4.2"
-_USER_INFO_OID = "1.2.840.10003.10.3"
+DIAG1_OID = "1.2.840.10003.4.2"
+USER_INFO_OID = "1.2.840.10003.10.3"
 _UNSPECIFIED = 100
 _PRESENT_FAILED = 5
 _SCAN_FAILED = 6
@@ -72,10 +72,10 @@ def init_diagnostic(fields: Fields) -> Diagnostic | None:
     other = list(fields.get("otherInfo", ()))
     externals = [fields["userInfo"]] if "userInfo" in fields else []
     try:
-        if externals and externals[0].get("oid") == _USER_INFO_OID:
+        if externals and externals[0].get("oid") == USER_INFO_OID:
             other += decode("OtherInfo", _content(externals.pop()))
         externals += [entry["info"][1] for entry in other if entry["info"][0] == "external"]
-        wanted = (e for e in externals if e.get("oid") in (_DIAG1_OID, *_SETS))
+        wanted = (e for e in externals if e.get("oid") in (DIAG1_OID, *_SETS))
         return next((d for external in wanted for d in _any(("external", external))), None)
     except FrameError:
         return None
@@ -140,7 +140,7 @@ def _any(choice: tuple[str, Fields]) -> Iterator[Diagnostic]:
         yield _default(fields)
     elif fields.get("oid") in _SETS:
         yield _default(decode("Diagnostic", definite(_content(fields))))
-    elif fields.get("oid") != _DIAG1_OID:
+    elif fields.get("oid") != DIAG1_OID:
         yield Diagnostic(_UNSPECIFIED, f"a diagnostic in the format {fields.get('oid')}")
     else:
         for entry in decode("Diag1", definite(_content(fields))):

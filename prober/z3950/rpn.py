@@ -1,9 +1,10 @@
-"""The query tree as a type-1 query."""
+"""The query tree as a type-1 query, and back."""
 
 from functools import lru_cache
 from typing import Any
 
 from prober.errors import QueryError
+from prober.query.builder import TreeBuilder
 from prober.query.pqf import default_set
 from prober.query.tree import (
     Attribute,
@@ -15,14 +16,18 @@ from prober.query.tree import (
     ResultSet,
     Shape,
     TermType,
+    shape_of,
     short_chain,
 )
-from prober.z3950.codec import Fields, encode
-from prober.z3950.framer import wrap
+from prober.serving.backend import RefusalError
+from prober.z3950.codec import Fields, decode, encode
+from prober.z3950.framer import FrameError, read_header, wrap
 
 _OPERAND = b"\xa0"
 _OPERATION = _TYPE_1 = b"\xa1"
+_TYPE_101 = b"\xbf\x65"
 _LEAF = b"\xbf\x66"
+_LONGEST_CACHED = 1000
 
 
 def encode_query(query: Query, encoding: str = "utf-8") -> bytes:
@@ -101,3 +106,103 @@ def _term(leaf: Leaf, encoding: str) -> tuple[str, Any]:
     if leaf.term_type in (TermType.NULL, TermType.OID):
         return "null", None  # As YAZ sends both.
     return str(leaf.term_type), _octets(leaf.term, encoding)
+
+
+def decode_query(data: bytes) -> Query:
+    """Raises `RefusalError` for a query that we cannot take, `FrameError` for a broken one."""
+    try:
+        return _decode_query(data)
+    except QueryError as error:
+        raise RefusalError(6, error) from None
+    except (IndexError, ValueError):
+        raise FrameError("the query is malformed") from None
+
+
+def _decode_query(data: bytes) -> Query:
+    tag, start, end = _part(data, 0)
+    if tag not in (_TYPE_1, _TYPE_101):
+        raise RefusalError(107, "only type-1 queries are taken")
+    root = _part(data, start)[2]
+    oid = _decoded_oid(data[start:root])
+    builder, pending = TreeBuilder(), [root]
+    while pending:
+        tag, start, end = _part(data, pending.pop())
+        if tag == _OPERAND:
+            builder.operand(_operand(data[start:end], oid))
+        elif tag == _OPERATION:
+            second = _part(data, start)[2]
+            operator, proximity = _decoded_operator(data[_part(data, second)[2] : end])
+            builder.operator(operator, proximity=proximity)
+            pending += second, start
+        else:
+            raise ValueError(tag)
+    assert builder.result is not None
+    return builder.result
+
+
+def _part(data: bytes, at: int) -> tuple[bytes, int, int]:
+    """A value's tag, and where its content starts and ends."""
+    tag_end, start, length = read_header(data, at)
+    return data[at:tag_end], start, start + (length or 0)
+
+
+def _operand(data: bytes, oid: str) -> Leaf | ResultSet:
+    tag, start, _ = _part(data, 0)
+    if tag == _LEAF and len(data) < _LONGEST_CACHED:
+        term = _part(data, start)[2]
+        return _leaf(_decoded_attributes(data[start:term], oid), decode("Term", data[term:]))
+    kind, value = decode("Operand", data)
+    if kind == "restriction":
+        raise RefusalError(245)
+    return leaf_from(value, oid) if kind == "leaf" else ResultSet(text_from(value))
+
+
+def leaf_from(fields: Fields, oid: str) -> Leaf:
+    return _leaf(_shape(fields["attributes"], oid), fields["term"])
+
+
+def _leaf(shape: Shape, term: tuple[str, Any]) -> Leaf:
+    kind, value = term
+    if kind == "numeric" and abs(value) >= 2**63:
+        raise RefusalError(125, "the number is too large")
+    text = text_from(value) if isinstance(value, bytes | bytearray) else str(value)
+    return Leaf(shape, "" if value is None else text, TermType(kind))
+
+
+def text_from(octets: bytes | bytearray) -> str:
+    return bytes(octets).decode("utf-8", "surrogateescape")
+
+
+def _shape(attributes: list[Fields], oid: str) -> Shape:
+    found = []
+    for fields in attributes:
+        kind, value = fields["value"]
+        if kind == "complex":
+            if len(value["values"]) != 1:
+                raise RefusalError(246)
+            kind, value = value["values"][0]
+        if max(abs(fields["type"]), abs(value) if kind == "number" else 0) >= 2**63:
+            raise RefusalError(1024, "the number is too large")
+        value = text_from(value) if kind == "string" else value
+        found.append(Attribute(fields["type"], value, fields.get("set", oid)))
+    return shape_of(found)
+
+
+@lru_cache(maxsize=1024)
+def _decoded_attributes(data: bytes, oid: str) -> Shape:
+    return _shape(decode("Attributes", data), oid)
+
+
+@lru_cache(maxsize=16)
+def _decoded_oid(data: bytes) -> str:
+    return str(decode("Oid", data))
+
+
+@lru_cache(maxsize=16)
+def _decoded_operator(data: bytes) -> tuple[Operator, Proximity | None]:
+    name, near = decode("Operator", data)
+    if name != Operator.PROX:
+        return Operator(name), None
+    kind, unit = near["unit"]
+    numbers = near["distance"], near["ordered"], near["relation"], unit
+    return Operator.PROX, Proximity(near.get("exclusion"), *numbers, kind == "private")

@@ -1,0 +1,1 @@
+"""What the protocol fronts and the engines behind them agree on."""

@@ -1,0 +1,116 @@
+"""The interface between a protocol front and an engine."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from prober.profile.claims import Explain
+from prober.profile.diagnostics import BIB1_DIAGNOSTICS, Diagnostic
+from prober.query.index_map import IndexMap
+from prober.query.tree import Leaf, Query
+from prober.records.record import Record
+from prober.session.interface import Retrieval, ScanTerm
+from prober.target import Login
+
+
+class RefusalError(Exception):
+    """Answer with a diagnostic."""
+
+    def __init__(self, code: int, detail: object = "", set_: str = BIB1_DIAGNOSTICS) -> None:
+        self.diagnostic = Diagnostic(code, str(detail)[:200], set_)
+        super().__init__(str(self.diagnostic))
+
+
+class HangUpError(Exception):
+    """Close the connection with no answer."""
+
+
+@dataclass(frozen=True)
+class Hits:
+    count: int
+    handle: object
+    """Whatever the engine needs to find these records again."""
+
+
+class Backend:
+    """An engine, as one connection sees it. Any method may raise either error above.
+
+    A front calls `close` when the connection ends, and holds the connection's result sets.
+    """
+
+    name = "prober"
+    options: Sequence[str] = ("search", "present", "delSet", "scan", "namedResultSets")
+    wants_to_hang_up = False
+    """Set it to end the connection after the reply that is under way."""
+
+    async def open(self, login: Login) -> None:
+        """At Init, or at each HTTP request."""
+
+    async def begin(self, service: str) -> None:
+        """Before each `search`, `piggyback`, `present`, `scan`, `delete`, `sort` and `cql`, and
+        before a `named_set` is made."""
+
+    async def search(self, database: str, query: Query, sets: Mapping[str, Hits]) -> Hits:
+        raise NotImplementedError
+
+    async def fetch(self, hits: Hits, retrieval: Retrieval) -> Sequence[Record | Diagnostic]:
+        """The range is inside the result set. Fewer records than were asked for will do."""
+        raise NotImplementedError
+
+    async def scan(self, database: str, start: Leaf, before: int, count: int) -> "ScanResult":
+        raise RefusalError(1025, "scan")
+
+    def databases(self) -> Sequence[str]:
+        raise NotImplementedError
+
+    def explain(self, database: str) -> Explain | None:
+        return None
+
+    def index_map(self, database: str) -> IndexMap:
+        """How the front is to turn CQL into leaves for this engine."""
+        raise NotImplementedError
+
+    async def close(self) -> None:
+        """The connection has ended."""
+
+
+@dataclass(frozen=True)
+class ScanResult:
+    terms: Sequence[ScanTerm]
+    before: int
+    """How many of the terms come before the one asked for."""
+
+
+class Layer(Backend):
+    """A backend in front of another, which passes on all that it does not override."""
+
+    def __init__(self, inner: Backend) -> None:
+        self.inner = inner
+        self.name = inner.name
+        self.options = inner.options
+
+    async def open(self, login: Login) -> None:
+        await self.inner.open(login)
+
+    async def begin(self, service: str) -> None:
+        await self.inner.begin(service)
+
+    async def search(self, database: str, query: Query, sets: Mapping[str, Hits]) -> Hits:
+        return await self.inner.search(database, query, sets)
+
+    async def fetch(self, hits: Hits, retrieval: Retrieval) -> Sequence[Record | Diagnostic]:
+        return await self.inner.fetch(hits, retrieval)
+
+    async def scan(self, database: str, start: Leaf, before: int, count: int) -> ScanResult:
+        return await self.inner.scan(database, start, before, count)
+
+    def databases(self) -> Sequence[str]:
+        return self.inner.databases()
+
+    def explain(self, database: str) -> Explain | None:
+        return self.inner.explain(database)
+
+    def index_map(self, database: str) -> IndexMap:
+        return self.inner.index_map(database)
+
+    async def close(self) -> None:
+        await self.inner.close()
