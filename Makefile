@@ -3,7 +3,7 @@ BIN := .venv/bin
 
 .PHONY: demo test lint system-packages
 
-demo: .venv/installed system-packages
+demo: .venv/installed
 	$(BIN)/prober demo
 
 test: .venv/installed system-packages

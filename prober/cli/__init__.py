@@ -7,19 +7,21 @@ from typing import Annotated
 
 import typer
 
-from prober.cli import audit, explain, queries, show, targets
+from prober.cli import audit, catalog, demo, explain, queries, show, targets
 from prober.cli.options import new_app
 from prober.cli.output import report_error
 from prober.errors import ProberError
 from prober.version import __version__
 
 app = new_app("Find out what Z39.50 and SRU servers can really do, and rewrite queries to fit.")
+app.command()(demo.demo)
 app.command()(audit.audit)
 app.command()(explain.explain)
 app.command()(show.show)
 app.command()(queries.check)
 app.command()(queries.rewrite)
 app.add_typer(targets.app, name="targets")
+app.add_typer(catalog.app, name="catalog")
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,0 +1,1 @@
+"""The built-in server: MARC files, indexed in SQLite."""

@@ -1,0 +1,83 @@
+"""The demo's story, step by step."""
+
+import asyncio
+import shlex
+from collections.abc import Sequence
+
+from prober.cli.audit_run import run_audits
+from prober.cli.options import DEFAULT_DB
+from prober.cli.output import print_table, say
+from prober.demo.servers import RECORDS, TAG, demo_servers
+from prober.errors import CacheError
+from prober.fleet.auditor import AuditOptions
+from prober.fleet.connect import Connector
+from prober.profile.profile import Profile
+from prober.rewrite.engine import Rewriter
+from prober.store.store import Store
+from prober.target import Target
+
+_QUERY = '@and @attr 1=1004 Пушкин @attr 1=4 @attr 4=1 "Евгений Онегин"'
+_SEARCHES = {
+    "Title": "@attr 1=4 a",
+    "Series": "@attr 1=5 a",
+    "ISSN": "@attr 1=8 a",
+    "phrase": '@attr 1=4 @attr 4=1 "a b"',
+    "word*": "@attr 1=4 @attr 5=1 a",
+    "whole title": "@attr 1=4 @attr 6=3 a",
+    "year >=": "@attr 1=31 @attr 2=4 1999",
+}
+
+
+async def run_demo(store: Store, stay: bool) -> bool:
+    async with demo_servers() as servers:
+        say(f"1. {len(servers)} servers on loopback share {RECORDS:,} generated records.")
+        say()
+        print_table(("Target", "Its habits"), ((s.target.name, s.about) for s in servers))
+        targets = _registered(store, [server.target for server in servers])
+        _heading("2. The audit is told none of that.")
+        if not await run_audits(store, Connector(), targets, AuditOptions(), as_json=False):
+            return False
+        profiles = [store.profile(target.name) for target in targets]
+        _heading("3. What each can do.")
+        print_table(
+            ("Target", *_SEARCHES),
+            ((p.target, *(p.check(q).verdict for q in _SEARCHES.values())) for p in profiles),
+        )
+        _heading(f"4. What one query becomes: {_QUERY}")
+        for profile in profiles:
+            _print_rewrite(profile)
+        db = "" if store.path == DEFAULT_DB else f" --db {shlex.quote(str(store.path))}"
+        _heading(f"The cache is {store.path}. Try:")
+        say(f"  prober show demo-boastful{db}")
+        say(f"  prober check demo-fallback '@attr 1=5 water'{db}")
+        say(f"  prober rewrite demo-strict 'dc.title adj \"natural history\"'{db}")
+        if stay:
+            _heading("The servers are still running. Ctrl-C stops them.")
+            print_table(("Target", "Address"), ((t.name, t.address) for t in targets))
+            await asyncio.Event().wait()
+    return True
+
+
+def _heading(text: str) -> None:
+    say()
+    say(text)
+    say()
+
+
+def _registered(store: Store, targets: Sequence[Target]) -> list[Target]:
+    """An earlier demo's targets are replaced, as their ports are gone. No others are touched."""
+    for target in targets:
+        for old in filter(None, map(store.find_target, (target.name, str(target.address)))):
+            if TAG not in old.tags or not old.address.is_loopback:
+                raise CacheError(f"{old.name} is in the demo's way: give it a cache with --db")
+    for old in store.targets():
+        if old.name in {target.name for target in targets}:
+            store.remove_target(old)
+    return [store.add_target(target) for target in targets]
+
+
+def _print_rewrite(profile: Profile) -> None:
+    result = Rewriter(profile).rewrite(_QUERY)
+    say(f"{profile.target} ({result.fidelity}): {result.query or ''}")
+    for step in result.steps:
+        say(f"    {step}")

@@ -1,0 +1,1 @@
+"""The demo: a generated catalogue behind several servers, each with its own habits."""
