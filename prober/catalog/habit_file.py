@@ -1,15 +1,13 @@
 """Ways for a server to misbehave, as a TOML file states them. docs/habits.md explains each."""
 
-import re
 from dataclasses import dataclass, fields
 
-from prober.query.bib1 import numbered
 from prober.query.tree import Shape
+from prober.query.written import attributes_in
 from prober.records.charsets import MARC8, encoding_named
 from prober.tomlfile import Table
 from prober.z3950.codec import OPTIONS
 
-_COMBINATION = re.compile(r"(?:[0-9]{1,4}=(?:[0-9]{1,9}|\*|omitted) ?)+")
 _SERVICES = ("piggyback", "present", "scan", "delete", "named_set", "cql", "and", "or", "not")
 _SYNTAXES = ("usmarc", "unimarc", "rusmarc", "xml", "sutrs")
 _CHOICES = {
@@ -76,24 +74,17 @@ def _value(file: Table, key: str) -> object:
     if key in ("uses", "limiters", "claims"):
         return tuple(file.items(key, int))
     if key in ("refuse", "ignore", "find_nothing"):
-        return tuple(_combination(text, file, key) for text in file.items(key, str))
+        return tuple(attributes_in(text, file, key) for text in file.items(key, str))
     if key == "refuse_with":
         table = file.table(key)
-        return tuple((_combination(k, table, k), table.get(k, int, 0)) for k in table.values)
+        return tuple((attributes_in(k, table, k), table.get(k, int, 0)) for k in table.values)
     if key == "replace":
         table = file.table(key)
         pairs = ((k, table.get(k, str, "")) for k in table.values)
-        return tuple((_combination(k, table, k), _combination(v, table, k)) for k, v in pairs)
+        return tuple((attributes_in(k, table, k), attributes_in(v, table, k)) for k, v in pairs)
     if key.endswith("_encoding"):
         encoding = encoding_named(file.get(key, str, default))
         if encoding in (None, MARC8):
             raise file.error(key, f"{key} must be one that Python knows, such as windows-1251")
         return encoding
     return file.get(key, type(default), default)
-
-
-def _combination(text: str, file: Table, key: str) -> Shape:
-    plain = re.sub(r" ?= ?", "=", " ".join(text.replace("@attr", " ").replace(",", " ").split()))
-    if not _COMBINATION.fullmatch(plain) or plain.count("=") != len(plain.split()):
-        raise file.error(key, f'{text!r} is not attributes; write them as "1=4 5=1" or "3=*"')
-    return numbered(plain)

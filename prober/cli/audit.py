@@ -36,10 +36,9 @@ def audit(
     import asyncio
 
     from prober.cli.audit_run import run_audits
-    from prober.fleet.auditor import AuditOptions
     from prober.fleet.connect import Connector
     from prober.fleet.selection import select_targets
-    from prober.probing.audit import Depth
+    from prober.probing.audit import AuditOptions, Depth
     from prober.store.store import Store
 
     if not (targets or all_ or tag):

@@ -7,8 +7,9 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 
 from prober.cli.output import plain, print_json, say, warn
-from prober.fleet.auditor import AuditOptions, audit_targets
+from prober.fleet.auditor import audit_targets
 from prober.fleet.connect import Connector
+from prober.probing.audit import AuditOptions
 from prober.profile.evidence import Observation, Verdict
 from prober.profile.summary import access_point_checks
 from prober.store.store import AuditResult, Store

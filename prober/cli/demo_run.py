@@ -9,8 +9,8 @@ from prober.cli.options import DEFAULT_DB
 from prober.cli.output import print_table, say
 from prober.demo.servers import RECORDS, TAG, demo_servers
 from prober.errors import CacheError
-from prober.fleet.auditor import AuditOptions
 from prober.fleet.connect import Connector
+from prober.probing.audit import AuditOptions
 from prober.profile.profile import Profile
 from prober.rewrite.engine import Rewriter
 from prober.store.store import Store

@@ -2,24 +2,18 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Sequence
-from dataclasses import dataclass
 
 from prober.errors import ProberError
 from prober.fleet.connect import Connector
-from prober.probing.audit import Depth, audit
+from prober.probing.audit import AuditOptions, Depth, audit
 from prober.profile.evidence import Observation
+from prober.profile.profile import Profile
 from prober.session.errors import SessionError
 from prober.session.log import now
 from prober.store.store import AuditResult, Store
 from prober.target import Target
 
 MOST_HOSTS_AT_ONCE = 200
-
-
-@dataclass(frozen=True)
-class AuditOptions:
-    depth: Depth = Depth.AUTO
-    budget: int | None = None
 
 
 async def audit_targets(
@@ -36,7 +30,9 @@ async def audit_targets(
     async def run(target: Target) -> AuditResult:
         # The host comes first, so that its other databases wait without holding a slot.
         async with host_turns[target.address.host], slots:
-            result = await _audit_one(connector, target, options, on_request)
+            result = await _audit_one(
+                connector, target, store.find_profile(target.name), options, on_request
+            )
         store.save_audit(result)
         return result
 
@@ -53,6 +49,7 @@ async def audit_targets(
 async def _audit_one(
     connector: Connector,
     target: Target,
+    earlier: Profile | None,
     options: AuditOptions,
     on_request: Callable[[Target, Observation], None] | None,
 ) -> AuditResult:
@@ -69,7 +66,7 @@ async def _audit_one(
     try:
         async with connector.session(target, options.budget, note) as session:
             try:
-                profile = await audit(session, target.name, depth)
+                profile = await audit(session, target.name, options, earlier)
             except SessionError as failure:
                 cause, error = str(failure.trouble), session.log.scrubbed(str(failure))
     except ProberError as failure:

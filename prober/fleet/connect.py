@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Self
 
 from prober.fleet.pacing import Hosts
 from prober.profile.evidence import Observation
+from prober.profile.traits import Traits
 from prober.session.interface import DEFAULT_TIMEOUT, Session
 from prober.session.log import RequestLog
 from prober.target import Protocol, Target
@@ -35,24 +36,25 @@ class Connector:
         target: Target,
         budget: int | None = None,
         on_request: Callable[[Observation], None] | None = None,
+        traits: Traits | None = None,
     ) -> AsyncIterator[Session]:
-        """Waits until no other session is open to the target's host."""
+        """Waits until no other session is open to the host. `traits` are those of its profile."""
         host = self._hosts.of(target.address)
         async with host.connection:
-            session = self._new(target, RequestLog(budget, host.wait_turn, on_request))
+            session = self._new(target, RequestLog(budget, host.wait_turn, on_request), traits)
             try:
                 yield session
             finally:
                 await session.close()
 
-    def _new(self, target: Target, log: RequestLog) -> Session:
+    def _new(self, target: Target, log: RequestLog, traits: Traits | None) -> Session:
         # Each protocol's libraries take a while to load, and many runs need only one.
         if target.address.protocol is Protocol.Z3950:
             from prober.z3950.client import Z3950Session
 
-            return Z3950Session(target, log, self._timeout)
+            return Z3950Session(target, log, self._timeout, traits=traits)
         from prober.sru.client import SruSession
         from prober.sru.http import Http
 
         self._http = self._http or Http()
-        return SruSession(target, self._http, log, self._timeout)
+        return SruSession(target, self._http, log, self._timeout, traits)

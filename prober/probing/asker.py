@@ -4,7 +4,7 @@ import asyncio
 from dataclasses import dataclass
 
 from prober.profile.diagnostics import Cause, Diagnostic
-from prober.query.tree import Query
+from prober.query.tree import Leaf, Query
 from prober.session.errors import SessionError, Trouble
 from prober.session.interface import Session
 
@@ -28,17 +28,20 @@ class Answer:
 
 
 class Asker:
-    def __init__(self, session: Session, known_good: Query) -> None:
+    def __init__(self, session: Session, known_good: Leaf, answer: Answer) -> None:
         self.session = session
         self.known_good = known_good
         self._unconfirmed = 0
         self._timeouts = 0
         self._dialect: dict[int, int] = {}
-        self._answers: dict[Query, Answer] = {}
+        self._answers: dict[Query, Answer] = {known_good: answer}
 
-    async def ask(self, query: Query, purpose: str) -> Answer:
-        """Raises `SessionError` when the server as a whole has stopped working."""
-        if query not in self._answers:
+    async def ask(self, query: Query, purpose: str, fresh: bool = False) -> Answer:
+        """No query is sent twice, unless `fresh` asks for its result set.
+
+        Raises `SessionError` when the server as a whole has stopped working.
+        """
+        if fresh or query not in self._answers:
             self._answers[query] = await self._settle(query, purpose)
         return self._answers[query]
 

@@ -1,19 +1,33 @@
-"""One audit of one target."""
+"""One audit of one target. The most useful comes first, as the budget may end it at any point."""
 
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from enum import StrEnum
 
-from prober.probing.asker import Answer, Asker
+from prober.probing import calibration, controls, plan
+from prober.probing.combinations import CombinationProbe
 from prober.probing.contact import make_contact
-from prober.probing.suite import access_points, core_suite
-from prober.profile.evidence import Finding, Verdict
-from prober.profile.inference import Knowledge
+from prober.probing.containment import measure_containment
+from prober.probing.features import note_response_times, probe_features
+from prober.probing.lab import Lab
+from prober.probing.sampling import take_sample
+from prober.probing.study import Study, finding_of
+from prober.probing.uses import NO_USE, UseProbe
+from prober.probing.values import ValueProbe
+from prober.profile.evidence import access_point
 from prober.profile.profile import Profile
-from prober.query.bib1 import Relation, Structure, Truncation, Type, shape_name
-from prober.query.tree import Language, Leaf, Shape, shape_of, value_of
+from prober.profile.suite import Suite, bath_suite
+from prober.profile.traits import Traits
+from prober.query.tree import Attribute, Language
 from prober.session.errors import BudgetSpentError, SessionError, Trouble
 from prober.session.interface import Session
 from prober.session.log import now
+
+_FIRST_ACCESS_POINTS = 36
+_LEAVE_OFF_AT = 255
+"""After this many requests, a standard audit infers the values of rarer access points."""
+_MOST_CLAIMS = 1000
 
 
 class Depth(StrEnum):
@@ -23,55 +37,109 @@ class Depth(StrEnum):
     DEEP = "deep"
 
 
-async def audit(session: Session, name: str, depth: Depth = Depth.STANDARD) -> Profile:
+@dataclass(frozen=True)
+class AuditOptions:
+    depth: Depth = Depth.AUTO
+    budget: int | None = None
+    suites: tuple[Suite, ...] = ()
+
+
+async def audit(
+    session: Session, name: str, options: AuditOptions, earlier: Profile | None = None
+) -> Profile:
     """Raises `SessionError` if the audit cannot be completed."""
     try:
         contact = await make_contact(session)
     except BudgetSpentError:
         raise SessionError(Trouble.REFUSED, "the budget ran out before any search worked") from None
-    language = Language(session.traits.language or Language.PQF)
-    suite = core_suite(language)
-    asker, knowledge = Asker(session, contact.known_good), Knowledge()
-
-    async def probe(shape: Shape) -> Verdict:
-        leaf = Leaf(shape_of((*contact.base, *shape)), _term(shape, suite.word))
-        answer = await asker.ask(leaf, shape_name(shape))
-        finding = _finding(leaf.attributes, answer)
-        knowledge.add(finding)
-        if answer.refusal:
-            knowledge.add(
-                Finding(shape, finding.verdict, answer.evidence, answer.refusal, "", True)
-            )
-        return finding.verdict
-
+    study = Study(session, contact, earlier.traits if earlier else Traits())
+    study.record(finding_of(contact.known_good.attributes, contact.answer))
     budget = session.log.budget
-    if budget:
-        session.log.budget = budget - 1
+    # Keep enough to recheck the server after the last refusal, on a new connection if need be.
+    session.log.budget = budget and budget - 2
     with suppress(BudgetSpentError):
-        for use in suite.main if depth is Depth.QUICK else access_points(language, contact.explain):
-            await probe((use,))
-        for use in suite.main if depth is not Depth.QUICK else ():
-            if knowledge.check(shape_of((use, *contact.base))).verdict.works:
-                for value in suite.values:
-                    await probe((use, *value))
+        await _Audit(study, name).run(options)
     session.log.budget = budget
     with suppress(BudgetSpentError):
-        await asker.confirm()
-    return Profile(name, language, knowledge.findings(), session.traits, contact.explain, now())
+        await study.asker.confirm()
+    note_response_times(study)
+    return _profile(study, name)
 
 
-def _term(shape: Shape, word: str) -> str:
-    if value_of(shape, Type.RELATION) == Relation.WITHIN:
-        return "1990 1999"
-    if value_of(shape, Type.STRUCTURE) == Structure.YEAR:
-        return "1999"
-    if value_of(shape, Type.STRUCTURE) in (Structure.PHRASE, Structure.WORD_LIST):
-        return f"{word} supply"
-    return f"{word[:3]}#{word[-1]}" if value_of(shape, Type.TRUNCATION) == Truncation.MASK else word
+def _profile(study: Study, name: str) -> Profile:
+    findings = study.knowledge.findings()
+    return Profile(name, study.language, findings, study.traits, study.explain, now())
 
 
-def _finding(shape: Shape, answer: Answer) -> Finding:
-    if answer.failure:
-        return Finding(shape, Verdict.UNKNOWN, answer.evidence, reason=answer.failure)
-    verdict = Verdict.REJECTED if answer.refusal else Verdict.ACCEPTED
-    return Finding(shape, verdict, answer.evidence, answer.refusal)
+class _Audit:
+    def __init__(self, study: Study, name: str) -> None:
+        self._study, self._name = study, name
+        self._lab = Lab(study)
+        self._uses = UseProbe(self._lab)
+        self._combinations = CombinationProbe(self._lab)
+
+    async def run(self, options: AuditOptions) -> None:
+        study, lab = self._study, self._lab
+        await calibration.shrink_base(study)
+        await controls.check_nonsense_term(study)
+        await take_sample(study)
+        good = filter(None, [access_point(study.asker.known_good.attributes)])
+        main = await self._uses.sweep([*study.plan.main, *good])
+        await calibration.set_up(lab)
+        await self._uses.witness(main)
+        if study.language is Language.CQL:
+            await self._stand_ins()
+        for suite in options.suites if options.depth is Depth.QUICK or options.budget else ():
+            await self._run_suite(suite)
+        if options.depth is not Depth.QUICK:
+            await self._standard(options)
+
+    async def _standard(self, options: AuditOptions) -> None:
+        study, lab = self._study, self._lab
+        values, is_deep = ValueProbe(lab), options.depth is Depth.DEEP
+        uses = plan.access_points(study.language, study.explain)[:_MOST_CLAIMS]
+        await calibration.check_packing(lab)
+        await values.on_main()
+        await self._examine(uses[:_FIRST_ACCESS_POINTS])
+        await calibration.check_packing(lab)
+        await values.on_dates()
+        await self._combinations.on_main()
+        await self._examine([*uses, *[NO_USE] * (study.language is Language.PQF)])
+        if is_deep:
+            await self._examine(plan.deep_access_points(study.language, study.explain))
+        await measure_containment(lab)
+        await values.on_others(None if is_deep else _LEAVE_OFF_AT)
+        for suite in (bath_suite(), *options.suites):
+            await self._run_suite(suite)
+        await calibration.check_phrase_truncation(lab)
+        await controls.check_nonsense_values(study)
+        await probe_features(lab)
+
+    async def _examine(self, uses: Sequence[Attribute]) -> None:
+        await self._uses.witness(await self._uses.sweep(uses))
+
+    async def _stand_ins(self) -> None:
+        """Where a usual CQL index fails, the server may have its own name for the same thing."""
+        study = self._study
+        others = plan.access_points(study.language, study.explain)
+        for meaning in map(study.meaning, study.plan.main):
+            for use in others:
+                if meaning and study.meaning(use) == meaning and not study.sound_use(meaning):
+                    await self._examine([use])
+        if not self._lab.anchor_leaf and study.specimens:
+            await calibration.set_up(self._lab)
+            await self._uses.witness(list(study.sound_uses))
+
+    async def _run_suite(self, suite: Suite) -> None:
+        study = self._study
+        profile = _profile(study, self._name)
+        leaves = [profile.native(leaf) for r in suite.requirements for leaf in r.leaves]
+        by_use: dict[Attribute | None, list[tuple[Attribute, ...]]] = {}
+        for leaf in leaves:
+            use = access_point(leaf.attributes)
+            if study.language is Language.PQF or (use and isinstance(use.value, str)):
+                by_use.setdefault(use, []).append(tuple(a for a in leaf.attributes if a != use))
+        await self._examine([use or NO_USE for use in by_use])
+        for use, shapes in by_use.items():
+            if use is None or use in study.sound_uses:
+                await self._combinations.test(use, shapes)

@@ -4,8 +4,8 @@ import asyncio
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from prober.probing.asker import PAUSES
-from prober.probing.suite import access_points, core_suite
+from prober.probing.asker import PAUSES, Answer
+from prober.probing.plan import NONSENSE, access_points, plan_for
 from prober.profile.claims import Explain
 from prober.profile.diagnostics import Cause, Diagnostic
 from prober.profile.evidence import Operation
@@ -22,6 +22,7 @@ _FIRST_TRIES = 6
 class Contact:
     explain: Explain | None
     known_good: Leaf
+    answer: Answer
     base: Shape
     """What every leaf needs besides its access point: on most servers, nothing."""
 
@@ -60,10 +61,11 @@ async def _first_search(session: Session, explain: Explain | None) -> Contact | 
     language = Language(session.traits.language or Language.PQF)
     refusals: list[Diagnostic] = []
     for use, base in _candidates(language, explain, refusals):
-        leaf = Leaf(shape_of((*use, *base)), core_suite(language).word)
-        refusal = (await _patiently(session, leaf)).refusal
+        leaf = Leaf(shape_of((*use, *base)), NONSENSE)
+        reply = await _patiently(session, leaf)
+        refusal = reply.refusal
         if refusal is None:
-            return Contact(explain, leaf, base)
+            return Contact(explain, leaf, Answer((session.log.count,), reply.hits), base)
         if refusal.cause is Cause.ACCESS:
             raise SessionError(Trouble.LOGIN, f"login failed or is required: {refusal}")
         if refusal.cause is Cause.DATABASE:
@@ -79,9 +81,8 @@ async def _first_search(session: Session, explain: Explain | None) -> Contact | 
 def _candidates(
     language: Language, explain: Explain | None, refusals: list[Diagnostic]
 ) -> Iterator[tuple[Shape, Shape]]:
-    suite = core_suite(language)
     uses = [(use,) for use in access_points(language, explain)]
-    for base in suite.bases:
+    for base in plan_for(language).bases:
         for use in uses[: _FIRST_TRIES if not base else 3]:
             yield use, base
     for use in uses[_FIRST_TRIES:]:

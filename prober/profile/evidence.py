@@ -13,6 +13,7 @@ class Operation(StrEnum):
     SEARCH = "search"
     PRESENT = "present"
     SCAN = "scan"
+    SORT = "sort"
     EXPLAIN = "explain"
 
 
@@ -57,6 +58,10 @@ class Basis(StrEnum):
 
 OMITTED = "omitted"
 """Stands as the value of a type that a leaf leaves out: to some servers that matters."""
+
+
+ALONE = Attribute(0, "alone")
+"""In a rule: the leaf is not ANDed with another search. Bath lets a date be only a limiter."""
 
 
 @dataclass(frozen=True)

@@ -55,9 +55,28 @@ class Knowledge:
     def sent(self, shape: Shape) -> Finding | None:
         return self._sent.get(shape)
 
+    def answered(self, use: Attribute | None) -> Iterable[Finding]:
+        """The leaves on one access point that got no diagnostic."""
+        return self._answered.get(use or _NO_USE, {}).values()
+
+    def rule(self, shape: Shape) -> Finding | None:
+        return self._rules.get(access_point(shape), {}).get(shape)
+
+    def forget_rule(self, shape: Shape) -> None:
+        self._rules[access_point(shape)].pop(shape, None)
+
     def check(self, shape: Shape) -> Check:
         sent, rule = self._sent.get(shape), self.rule_against(shape)
-        if sent and not (rule and sent.verdict is Verdict.UNKNOWN):
+        # That a leaf was taken does not clear it of giving wrong results.
+        overruled = (
+            rule
+            and sent
+            and (
+                sent.verdict is Verdict.UNKNOWN
+                or (sent.verdict.works and rule.verdict is Verdict.IGNORED)
+            )
+        )
+        if sent and not overruled:
             culprit = (rule.shape if rule else shape) if sent.verdict.fails else ()
             reason = sent.reason or _plain_reason(sent)
             return Check(
@@ -91,6 +110,8 @@ class Knowledge:
         refuse that index without it.
         """
         refusal = rule.verdict is Verdict.REJECTED
+        if not refusal and any(attribute.value == OMITTED for attribute in rule.shape):
+            return False
         for finding in self._answered.get(use, {}).values():
             better = refusal or finding.verdict is Verdict.VERIFIED
             if better and features(finding.shape).issuperset(rule.shape):
@@ -106,7 +127,7 @@ class Knowledge:
             return Check(Verdict.UNKNOWN, Basis.INFERRED, f"{attribute_name(use)} was not tested")
         everywhere = [f for known in self._answered.values() for f in known.values()]
         others = [attribute for attribute in shape if attribute != use]
-        support = [here[0]]
+        support = [min(here, key=lambda finding: len(finding.shape))]
         for attribute in others:
             holders = [f for f in (*here, *everywhere) if attribute in f.shape and f.verdict.works]
             if not holders:

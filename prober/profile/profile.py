@@ -5,11 +5,11 @@ from functools import cached_property
 
 from prober.errors import QueryError
 from prober.profile.claims import Explain
-from prober.profile.evidence import Basis, Finding, Verdict, access_point
+from prober.profile.evidence import ALONE, Basis, Finding, Verdict, access_point
 from prober.profile.inference import Check, Knowledge
 from prober.profile.traits import Traits
 from prober.query import parse_query
-from prober.query.bib1 import Type
+from prober.query.bib1 import Completeness, Relation, Structure, Truncation, Type
 from prober.query.clauses import SERVER_CHOICE, InexpressibleError, clause_to_leaf, cql_shape
 from prober.query.index_map import IndexMap, default_index_map
 from prober.query.tree import BIB1, Clause, Language, Leaf, Query, Shape, value_of, with_value
@@ -39,7 +39,45 @@ class Profile:
         node = parse_query(query, language) if isinstance(query, str) else query
         if not isinstance(node, Leaf | Clause):
             raise QueryError("check takes one search term, with no operator; try rewrite")
-        return self.check_shape(self.native(node).attributes)
+        leaf = self.native(node)
+        check = self.check_shape(leaf.attributes)
+        alone = self.limiter(leaf)
+        if alone and check.verdict is not Verdict.REJECTED:
+            basis = Basis.OBSERVED if len(leaf.attributes) == 1 else Basis.INFERRED
+            return Check(alone.verdict, basis, alone.reason, alone.diagnostic, (), alone.evidence)
+        return self._for_several_words(leaf, check) if len(leaf.term.split()) > 1 else check
+
+    def limiter(self, leaf: Leaf) -> Finding | None:
+        """Why the leaf fails unless it is ANDed with another search, if it does."""
+        use = access_point(leaf.attributes)
+        if use is None:
+            return None
+        return self._knowledge.rule(self._key((ALONE, use)))
+
+    def _for_several_words(self, leaf: Leaf, check: Check) -> Check:
+        """What holds for a word need not hold for a term that the server is free to split."""
+        structure = leaf.value(Type.STRUCTURE)
+        is_whole = leaf.value(Type.COMPLETENESS) in (Completeness.SUBFIELD, Completeness.FIELD)
+        if not check.verdict.works or leaf.value(Type.RELATION) == Relation.WITHIN:
+            return check
+        if structure in (None, Structure.WORD) and not is_whole:
+            default = None if structure else self.traits.default(Type.STRUCTURE)
+            if default == Structure.FREE_TEXT:
+                reason = "given several words and no structure, the server finds any one of them"
+                return replace(check, verdict=Verdict.IGNORED, basis=Basis.INFERRED, reason=reason)
+            if default != Structure.PHRASE:
+                takes = "a word list" if default else "it likes"
+                reason = f"the term has several words, which the server takes as {takes}"
+                return replace(check, verdict=Verdict.ACCEPTED, reason=reason)
+        is_cut = leaf.value(Type.TRUNCATION) in (Truncation.RIGHT, Truncation.LEFT, Truncation.BOTH)
+        is_phrase = structure in (None, Structure.PHRASE) and not is_whole
+        if is_cut and is_phrase and self.traits.truncates_each_word:
+            reason = "the server truncates every word of a phrase, so it may find more"
+            return replace(check, verdict=Verdict.ACCEPTED, reason=reason)
+        return check
+
+    def _key(self, shape: Shape) -> Shape:
+        return _index_folded(shape) if self.language is Language.CQL else shape
 
     def check_shape(self, shape: Shape) -> Check:
         """The same for attributes that are in the target's own terms already."""
@@ -92,9 +130,7 @@ class Profile:
 
     @cached_property
     def _knowledge(self) -> Knowledge:
-        if self.language is Language.PQF:
-            return Knowledge(self.findings)
-        return Knowledge(replace(f, shape=_index_folded(f.shape)) for f in self.findings)
+        return Knowledge(replace(f, shape=self._key(f.shape)) for f in self.findings)
 
 
 def index_map_for(explain: Explain | None) -> IndexMap:

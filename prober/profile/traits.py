@@ -1,6 +1,27 @@
 """What an audit learns of a target besides its leaves."""
 
 from dataclasses import dataclass
+from enum import StrEnum
+
+from prober.profile.evidence import Verdict
+
+
+class Feature(StrEnum):
+    AND = "and"
+    OR = "or"
+    NOT = "not"
+    PROXIMITY = "proximity"
+    SCAN = "scan"
+    SORT = "sort"
+    NAMED_SETS = "named result sets"
+    PIGGYBACK = "piggyback"
+
+
+class Counts(StrEnum):
+    EXACT = "exact"
+    ESTIMATED = "estimated"
+    """Capped or rounded, but true as to whether anything was found."""
+    INVENTED = "invented"
 
 
 @dataclass(frozen=True)
@@ -16,3 +37,33 @@ class Traits:
     """For SRU: `get`, `post` or `soap`."""
     language: str | None = None
     """`pqf` or `cql`. An SRU server that refuses CQL may take PQF in `x-pquery`."""
+    query_encoding: str | None = None
+    record_encoding: str | None = None
+    record_syntaxes: tuple[str, ...] = ()
+    """Those in which a record really came, the best first. For SRU, schemas."""
+    element_sets: tuple[str, ...] = ()
+    largest_present: int | None = None
+    """The most records that one request brought."""
+    present_is_limited: bool | None = None
+    """Whether more than that were asked for."""
+    counts: str | None = None
+    features: tuple[tuple[str, str], ...] = ()
+    """Pairs of a `Feature` and its verdict."""
+    defaults: tuple[tuple[int, int], ...] = ()
+    """For an attribute type that is left out, the value that the server acts as if it had."""
+    truncates_each_word: bool | None = None
+    """Whether a truncated phrase has all its words truncated, as on Zebra."""
+    contains: tuple[tuple[int | str, int, bool], ...] = ()
+    """An access point of this target, a bib-1 Use value, and whether the first covers it."""
+    takes_nonsense: tuple[str, ...] = ()
+    """What it accepts though no such thing exists: `database`, `use`, `relation` and so on."""
+    fatal: tuple[str, ...] = ()
+    """Probes that ended the session. Later audits leave them out."""
+    median_seconds: float | None = None
+    slowest_seconds: float | None = None
+
+    def feature(self, name: Feature) -> Verdict:
+        return Verdict(dict(self.features).get(name, Verdict.UNKNOWN))
+
+    def default(self, type_: int) -> int | None:
+        return dict(self.defaults).get(type_)

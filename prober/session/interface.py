@@ -1,12 +1,13 @@
 """Search, fetch, scan and explain, whatever the protocol."""
 
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Protocol
 
 from prober.profile.claims import Explain
 from prober.profile.diagnostics import Diagnostic
 from prober.profile.traits import Traits
-from prober.query.tree import Leaf, Query
+from prober.query.tree import Leaf, Query, Shape
 from prober.records.record import Record
 from prober.session.log import RequestLog
 
@@ -58,6 +59,12 @@ class Session(Protocol):
         """Records of the last search."""
 
     async def scan(self, start: Leaf, count: int) -> Reply: ...
+
+    async def sort(self, key: Shape, descending: bool, retrieval: Retrieval | None) -> Reply:
+        """Sort the last search by an access point, and fetch from the new order."""
+
+    def other_database(self, name: str) -> AbstractContextManager[None]:
+        """Inside the block, requests go to another database of the same server."""
 
     async def explain(self) -> Explain | None: ...
 

@@ -1,6 +1,9 @@
 """An SRU session: it finds a version, a method and a query language that the server takes."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from urllib.parse import quote
 
 from prober.profile.claims import Explain
 from prober.profile.diagnostics import SRU_DIAGNOSTICS, Cause, Diagnostic
@@ -8,7 +11,7 @@ from prober.profile.evidence import Operation
 from prober.profile.traits import Traits
 from prober.query import query_text
 from prober.query.clauses import as_cql
-from prober.query.tree import Language, Leaf, Query
+from prober.query.tree import Language, Leaf, Modifier, Query, Shape, Sorted, SortKey
 from prober.session.errors import SessionError, Trouble
 from prober.session.interface import DEFAULT_SET, DEFAULT_TIMEOUT, Reply, Retrieval
 from prober.session.log import RequestLog
@@ -65,6 +68,28 @@ class SruSession:
     async def scan(self, start: Leaf, count: int) -> Reply:
         paging = {"responsePosition": "1", "maximumTerms": str(count)}
         return (await self._ask(Operation.SCAN, start, paging)).reply
+
+    async def sort(self, key: Shape, descending: bool, retrieval: Retrieval | None) -> Reply:
+        if not self._last_search:
+            raise RuntimeError("sort needs a search before it")
+        query, index, paging = self._last_search, str(key[0].value), _paging(retrieval)
+        if self.traits.protocol_version == "1.1" or self.traits.language != Language.CQL:
+            paging["sortKeys"] = f"{index},,{int(not descending)}"
+        else:
+            order = Modifier("sort.descending" if descending else "sort.ascending")
+            query = Sorted(query, (SortKey(index, (order,)),))
+        reply = (await self._ask(Operation.SORT, query, paging)).reply
+        return replace(reply, refusal=reply.refusal or next(iter(reply.diagnostics), None))
+
+    @contextmanager
+    def other_database(self, name: str) -> Iterator[None]:
+        usual = self._address
+        beside = f"{usual.database.rpartition('/')[0]}/{quote(name)}".lstrip("/")
+        self._address = replace(usual, database=beside)
+        try:
+            yield
+        finally:
+            self._address = usual
 
     async def explain(self) -> Explain | None:
         return (await self._ask(Operation.EXPLAIN, None, {})).explain

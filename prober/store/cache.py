@@ -62,9 +62,8 @@ class Cache:
 
     def profile(self, target: str) -> Profile:
         """The profile of a target, given by its name or its address."""
-        with self._transaction():
-            found = self.target(target)
-            profile = self._profile(found.name)
+        found = self.target(target)
+        profile = self.find_profile(found.name)
         if profile is None:
             raise CacheError(f"{found.name} has no profile yet: run `prober audit` on it")
         return profile
@@ -102,6 +101,10 @@ class Cache:
             json.dumps(list(ids)),
         )
         return [serial.observation_from_json(row) for row in rows]
+
+    def find_profile(self, name: str) -> Profile | None:
+        with self._transaction():
+            return self._profile(name)
 
     def _profile(self, name: str) -> Profile | None:
         heads = self._rows(

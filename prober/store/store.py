@@ -112,7 +112,7 @@ class Store(Cache):
                 )
                 new, old = (
                     replace(result.profile, findings=findings),
-                    self._profile(result.target.name),
+                    self.find_profile(result.target.name),
                 )
                 self._write_profile(target_id, merged(old, new) if old else new)
 

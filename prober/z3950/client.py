@@ -2,8 +2,8 @@
 
 import asyncio
 import ssl
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import asynccontextmanager, contextmanager
 from dataclasses import replace
 from functools import cache, partial
 
@@ -11,8 +11,8 @@ from prober.profile.claims import Explain
 from prober.profile.diagnostics import Cause
 from prober.profile.evidence import Operation
 from prober.profile.traits import Traits
-from prober.query.pqf import default_set, to_pqf
-from prober.query.tree import Language, Leaf, Query
+from prober.query.pqf import attributes_to_pqf, default_set, to_pqf
+from prober.query.tree import BIB1, Language, Leaf, Query, Shape
 from prober.records.record import loose_text, syntax_oid
 from prober.session.errors import SessionError, Trouble, timed_out
 from prober.session.interface import (
@@ -26,7 +26,7 @@ from prober.session.log import Entry, RequestLog
 from prober.target import Target
 from prober.version import __version__
 from prober.z3950 import replies
-from prober.z3950.codec import OPTIONS, Fields, bit_string, bits_of
+from prober.z3950.codec import OPTIONS, Fields, bit_string, bits_of, encode
 from prober.z3950.connection import Connection
 from prober.z3950.explain import fetch_explain
 from prober.z3950.framer import FrameError
@@ -48,9 +48,10 @@ class Z3950Session:
         timeout: float = DEFAULT_TIMEOUT,
         version: int = 3,
         tls: ssl.SSLContext | None = None,
+        traits: Traits | None = None,
     ) -> None:
         self.log = log or RequestLog()
-        self.traits = Traits(language=Language.PQF)
+        self.traits = replace(traits or Traits(), language=Language.PQF)
         self.database = target.address.database
         self._address = target.address
         self._login = target.login.resolved()
@@ -73,7 +74,7 @@ class Z3950Session:
             "replace": True,
             "resultSet": result_set.encode(),
             "databases": self._databases(),
-            "query": encode_query(query),
+            "query": encode_query(query, self._encoding),
         }
         if piggyback:
             count = piggyback.count
@@ -108,20 +109,42 @@ class Z3950Session:
         fields = {
             "databases": self._databases(),
             "set": oid,
-            "start": leaf_fields(start, oid, "utf-8"),
+            "start": leaf_fields(start, oid, self._encoding),
             "step": 0,
             "count": count,
             "position": 1,
         }
-        read = partial(replies.scan_reply, encoding="utf-8")
+        read = partial(replies.scan_reply, encoding=self._encoding)
         return await self._ask(Operation.SCAN, to_pqf(start), fields, read)
 
     async def explain(self) -> Explain | None:
-        return await fetch_explain(self, self.database, self.use_database)
+        return await fetch_explain(self, self.database)
 
-    def use_database(self, name: str) -> None:
-        self.database = name
-        self._last_search = None
+    async def sort(self, key: Shape, descending: bool, retrieval: Retrieval | None) -> Reply:
+        if not self._last_search:
+            raise RuntimeError("sort needs a search before it")
+        query, result_set = self._last_search
+        if not (self._set_is_held and self._is_connected):
+            await self.search(query, result_set=result_set)
+        by = {"set": BIB1, "attributes": leaf_fields(Leaf(key, ""), BIB1, "ascii")["attributes"]}
+        spec = {"key": ("attributes", by), "descending": int(descending), "ignoreCase": 1}
+        name = result_set.encode()
+        fields = {"inputs": [name], "output": name, "keys": [encode("SortKey", spec)]}
+        request = f"{attributes_to_pqf(key)} {'>' if descending else '<'}"
+        reply = await self._send(Operation.SORT, request, fields, replies.sort_reply)
+        return await self.fetch(retrieval) if retrieval and not reply.refusal else reply
+
+    @contextmanager
+    def other_database(self, name: str) -> Iterator[None]:
+        usual, self.database = self.database, name
+        try:
+            yield
+        finally:
+            self.database, self._last_search = usual, None
+
+    @property
+    def _encoding(self) -> str:
+        return self.traits.query_encoding or "utf-8"
 
     async def close(self) -> None:
         connection, self._connection = self._connection, None

@@ -1,6 +1,6 @@
 """Ask a Z39.50 server for its Explain: classic first, then ZeeRex."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 
 from prober.explain import classic
@@ -28,17 +28,12 @@ _MOST_PRESENTS = 10
 _ZEEREX_SEARCHES = ("@attr 1=1016 @attr 2=103 {}", "@attr 1=_ALLRECORDS @attr 2=103 {}")
 
 
-async def fetch_explain(
-    session: Session, database: str, use_database: Callable[[str], None]
-) -> Explain | None:
-    try:
-        use_database(CLASSIC_DATABASE)
+async def fetch_explain(session: Session, database: str) -> Explain | None:
+    with session.other_database(CLASSIC_DATABASE):
         if explain := await _classic(session, database):
             return explain
-        use_database(ZEEREX_DATABASE)
+    with session.other_database(ZEEREX_DATABASE):
         return await _zeerex(session, database)
-    finally:
-        use_database(database)
 
 
 async def _classic(session: Session, database: str) -> Explain | None:

@@ -16,6 +16,7 @@ USER_INFO_OID = "1.2.840.10003.10.3"
 _UNSPECIFIED = 100
 _PRESENT_FAILED = 5
 _SCAN_FAILED = 6
+_SORT_FAILED = 2
 _LONGEST_DETAIL = 500
 # diag-1's explicit forms, by their encoded tags, as the nearest bib-1 codes.
 _EXPLICIT = {
@@ -65,6 +66,13 @@ def scan_reply(fields: Fields, encoding: str) -> Reply:
     failed = not terms and (diagnostics or fields["status"] == _SCAN_FAILED)
     refusal = _chief(diagnostics, "the scan failed, with no diagnostic") if failed else None
     return Reply(None, refusal, diagnostics, terms=terms)
+
+
+def sort_reply(fields: Fields) -> Reply:
+    diagnostics = tuple(d for entry in fields.get("diagnostics", ()) for d in _any(entry))
+    failed = diagnostics or fields["status"] == _SORT_FAILED
+    refusal = _chief(diagnostics, "the sort failed, with no diagnostic") if failed else None
+    return Reply(None, refusal, diagnostics)
 
 
 def init_diagnostic(fields: Fields) -> Diagnostic | None:

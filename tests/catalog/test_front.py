@@ -13,7 +13,6 @@ from prober.sru.replies import read_response
 from prober.target import parse_target
 from prober.z3950.client import Z3950Session
 from prober.z3950.codec import encode
-from prober.z3950.explain import fetch_explain
 from prober.z3950.framer import wrap
 from prober.z3950.rpn import decode_query, encode_query
 from tests.support.catalogs import served
@@ -65,7 +64,7 @@ def test_a_set_that_doubles_itself_meets_the_limit(address):
     assert ({reply.hits for reply in fine}, last.refusal.code) == ({3}, 6)
 
 
-def test_explain_comes_from_the_mapping_in_every_form(address, prober):
+def test_explain_comes_from_the_mapping_in_every_form(address, prober, monkeypatch):
     classic = prober("explain", address, "--json").json
     zeerex = prober("explain", f"http://{address}", "--json").json
     assert (classic["source"], classic["record_count"], zeerex["source"]) == (
@@ -79,10 +78,8 @@ def test_explain_comes_from_the_mapping_in_every_form(address, prober):
 
     async def without_classic():
         session = Z3950Session(parse_target(address))
-        hide = {"IR-Explain-1": "hidden"}
-        found = await fetch_explain(
-            session, "Default", lambda n: session.use_database(hide.get(n, n))
-        )
+        monkeypatch.setattr("prober.z3950.explain.CLASSIC_DATABASE", "hidden")
+        found = await session.explain()
         await session.close()
         return found
 

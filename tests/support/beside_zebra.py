@@ -21,9 +21,9 @@ def mapping(whole_fields=False):
     return text
 
 
-def ascii_records(count, extra_words=0):
+def ascii_records(count, extra_words=0, seed=7):
     """Stock Zebra indexes little but ASCII."""
-    records = (r for r in generate(count * 2, 7, extra_words) if to_iso2709(r).isascii())
+    records = (r for r in generate(count * 2, seed, extra_words) if to_iso2709(r).isascii())
     return [record for record, _ in zip(records, range(count), strict=False)]
 
 

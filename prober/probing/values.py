@@ -1,0 +1,147 @@
+"""One attribute value at a time: on the main access points, on dates, and then on the rest."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from prober.probing import counted
+from prober.probing.lab import Lab, Trial
+from prober.profile.evidence import Finding, Verdict
+from prober.query.bib1 import Relation, Structure, Type, Use
+from prober.query.tree import Attribute
+
+DATES = (Use.DATE_OF_PUBLICATION, Use.DATE)
+_MAIN = (Use.TITLE, Use.SUBJECT, Use.AUTHOR, Use.ANY)
+_YEAR = Attribute(int(Type.STRUCTURE), int(Structure.YEAR))
+_FROM = Attribute(int(Type.RELATION), int(Relation.GREATER_OR_EQUAL))
+
+
+def main_uses(lab: Lab) -> list[Attribute]:
+    study = lab.study
+    found = [use for meaning in _MAIN if (use := study.sound_use(meaning))]
+    plain = [use for use in found if use not in study.own_bases]
+    return plain or [use for use in study.sound_uses if study.meaning(use) not in DATES][:1]
+
+
+class ValueProbe:
+    def __init__(self, lab: Lab) -> None:
+        self._lab = lab
+        self._study = lab.study
+        self._results: dict[Attribute, dict[Attribute, Finding]] = defaultdict(dict)
+        """By value, and then by access point."""
+        self._done: set[Attribute] = set()
+
+    async def on_main(self) -> None:
+        plan, uses = self._study.plan, main_uses(self._lab)
+        for use in uses:
+            if use == uses[0]:
+                await self._test(use, plan.plain)
+                for value in plan.values:
+                    await self._test(use, [value])
+            else:
+                await self._test_all(use, (*plan.plain, *plan.values))
+            self._done.add(use)
+        for value in (*plan.plain, *plan.values):
+            self._generalise(value, share=1)
+
+    async def on_dates(self) -> None:
+        study, plan = self._study, self._study.plan
+        if date := study.sound_use(*DATES):
+            for value in plan.date_values[:2]:
+                await self._test(date, [value])
+            await self._test_all(date, plan.date_values[2:], alone=self._fails_somewhere(_FROM))
+            for value in plan.date_values:
+                self._generalise(value, share=1)
+        for use in main_uses(self._lab)[:1]:
+            await self._compare_words(use, date)
+
+    async def _compare_words(self, use: Attribute, date: Attribute | None) -> None:
+        """Many servers compare dates alone. If `>=` is refused on words, so are the others."""
+        study = self._study
+        relations = [value for value in study.plan.date_values if value != _YEAR]
+        for value in (_YEAR, _FROM) if _YEAR in study.plan.date_values else (_FROM,):
+            if not study.is_refused(study.shape(use, [value])):
+                await self._test(use, [value])
+                refusal = self._results[value][use]
+                if refusal.verdict is Verdict.REJECTED:
+                    for same in relations if value == _FROM and date else [value]:
+                        study.blame([same], refusal)
+        await self._test_all(use, [value for value in relations if value != _FROM])
+        for value in relations if not date else ():
+            self._generalise(value, share=1)
+
+    async def on_others(self, most_requests: int | None) -> None:
+        """The likeliest first. Past `most_requests`, the rest are inferred from these."""
+        study, plan = self._study, self._study.plan
+        order = {use: rank for rank, use in enumerate((*plan.main, *plan.likely))}
+        uses = sorted(
+            set(study.sound_uses) - self._done, key=lambda u: (order.get(u, len(order)), str(u))
+        )
+        for number, use in enumerate(uses):
+            if most_requests and study.session.log.count > most_requests and number >= 12:
+                break
+            is_date = study.meaning(use) in DATES
+            await self._test_all(use, (*plan.plain, *plan.values, *plan.date_values * is_date))
+            self._done.add(use)
+        for value in (*plan.plain, *plan.values):
+            self._generalise(value, share=0.6)
+
+    async def _test_all(
+        self, use: Attribute, values: Sequence[Attribute], alone: bool = False
+    ) -> None:
+        """What has never failed goes in one pack. What has failed anywhere goes by itself."""
+        study = self._study
+        fresh = [
+            value
+            for value in values
+            if use not in self._results[value] and not self._is_settled(use, value)
+        ]
+        risky = [value for value in fresh if alone or self._fails_somewhere(value)]
+        await self._test(use, [value for value in fresh if value not in risky])
+        for value in risky:
+            await self._test(
+                use, [value], confirm=not self._fails_somewhere(value) or use not in study.plan.main
+            )
+
+    def _is_settled(self, use: Attribute, value: Attribute) -> bool:
+        """Whether it is refused on all access points. A date gets its own chance with years."""
+        study = self._study
+        if study.meaning(use) in DATES and value in study.plan.date_values:
+            on_dates = (f for u, f in self._results[value].items() if study.meaning(u) in DATES)
+            return any(finding.verdict is Verdict.REJECTED for finding in on_dates)
+        return study.is_refused(study.shape(use, [value]))
+
+    def _fails_somewhere(self, value: Attribute) -> bool:
+        """Once a value is known to be ignored everywhere, only its refusal is of interest."""
+        results = self._results[value].values()
+        if self._study.knowledge.rule((value,)):
+            return any(finding.verdict is Verdict.REJECTED for finding in results)
+        return any(finding.verdict.fails for finding in results)
+
+    async def _test(
+        self, use: Attribute, values: Sequence[Attribute], confirm: bool = True
+    ) -> None:
+        study, lab = self._study, self._lab
+        trials = []
+        for value in values:
+            shape = study.shape(use, [value])
+            is_lost = study.knowledge.rule((value,)) and study.meaning(use) not in DATES
+            trials.append(Trial(shape) if is_lost else await lab.shape_trial(shape))
+        findings = await lab.run(trials, confirm)
+        for value, trial, finding in zip(values, trials, findings, strict=True):
+            if finding.verdict.works and not trial.witness and not lab.anchor_leaf:
+                finding = await counted.judge(study, use, value, finding)
+            finding = self._results[value][use] = study.record(finding)
+            if finding.verdict.fails:
+                study.blame([use, value], finding)
+
+    def _generalise(self, value: Attribute, share: float) -> None:
+        """Where it failed on that share of the access points that could tell, it fails on all."""
+        results = self._results[value].values()
+        refused = [f for f in results if f.verdict is Verdict.REJECTED]
+        ignored = [f for f in results if f.verdict is Verdict.IGNORED]
+        answered = [f for f in results if f.verdict is not Verdict.UNKNOWN]
+        shown = [f for f in results if f.verdict in (Verdict.VERIFIED, Verdict.IGNORED)]
+        if refused and len(refused) >= share * len(answered):
+            self._study.blame([value], *refused[:4])
+        elif ignored and len(ignored) >= share * len(shown):
+            self._study.blame([value], *ignored[:4])
