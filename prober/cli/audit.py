@@ -1,6 +1,7 @@
 """`prober audit`."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -28,6 +29,12 @@ def audit(
     budget: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="The most requests for each target.")
     ] = None,
+    suite: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="Searches that must hold, or the word bath. Exit 1 if not."
+        ),
+    ] = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
     db: Db = DEFAULT_DB,
     json: Json = False,
@@ -39,11 +46,12 @@ def audit(
     from prober.fleet.connect import Connector
     from prober.fleet.selection import select_targets
     from prober.probing.audit import AuditOptions, Depth
+    from prober.profile.suite import load_suite
     from prober.store.store import Store
 
     if not (targets or all_ or tag):
         raise ProberError("name a target to audit, or give --all or --tag")
-    options = AuditOptions(Depth(depth), budget)
+    options = AuditOptions(Depth(depth), budget, tuple(map(load_suite, suite or ())))
     with Store(db) as store:
         chosen = select_targets(store, targets or (), tag or (), all_)
         all_held = asyncio.run(run_audits(store, Connector(rate, timeout), chosen, options, json))

@@ -7,10 +7,12 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 
 from prober.cli.output import plain, print_json, say, warn
+from prober.cli.profile_view import outcomes_json, print_outcomes
 from prober.fleet.auditor import audit_targets
 from prober.fleet.connect import Connector
 from prober.probing.audit import AuditOptions
 from prober.profile.evidence import Observation, Verdict
+from prober.profile.suite import Outcome, outcomes
 from prober.profile.summary import access_point_checks
 from prober.store.store import AuditResult, Store
 from prober.target import Target
@@ -66,20 +68,24 @@ async def run_audits(
     options: AuditOptions,
     as_json: bool,
 ) -> bool:
-    """Whether every audit completed."""
+    """Whether every audit completed, and every suite held."""
     bars, all_held = _Bars(len(targets), options.budget), True
     async with connector:
         with bars.progress:
             async for result in audit_targets(store, connector, targets, options, bars.request):
                 bars.done(result.target)
                 bars.progress.stop()
-                _print(result, as_json)
+                suites = {
+                    s.name: outcomes(s, result.profile) for s in options.suites if result.profile
+                }
+                _print(result, suites, as_json)
                 bars.progress.start()
                 all_held &= result.profile is not None
+                all_held &= all(outcome.holds for found in suites.values() for outcome in found)
     return all_held
 
 
-def _print(result: AuditResult, as_json: bool) -> None:
+def _print(result: AuditResult, suites: dict[str, list[Outcome]], as_json: bool) -> None:
     name, requests = result.target.name, len(result.observations)
     checks = access_point_checks(result.profile).values() if result.profile else ()
     counts = Counter(check.verdict for check in checks)
@@ -93,6 +99,7 @@ def _print(result: AuditResult, as_json: bool) -> None:
                 "cause": result.cause,
                 "error": result.error,
                 "access_points": {verdict: counts[verdict] for verdict in Verdict},
+                "suites": {name: outcomes_json(found) for name, found in suites.items()},
             }
         )
     if not result.profile:
@@ -100,3 +107,5 @@ def _print(result: AuditResult, as_json: bool) -> None:
     elif not as_json:
         listed = ", ".join(f"{counts[v]} {v}" for v in Verdict if counts[v]) or "none tested"
         say(f"{name}: {requests} requests. Access points: {listed}.")
+        for suite, found in suites.items():
+            print_outcomes(suite, found)

@@ -1,11 +1,14 @@
 """A profile as `prober show` prints it."""
 
 import textwrap
+from collections.abc import Sequence
 
 from prober.cli.output import plain, print_table, say
 from prober.profile import serial, summary
-from prober.profile.evidence import Verdict, access_point
+from prober.profile.evidence import Verdict
 from prober.profile.profile import Profile
+from prober.profile.suite import Outcome, bath_suite, outcomes
+from prober.profile.traits import Traits
 from prober.query.bib1 import attribute_name, set_name, shape_name
 from prober.query.tree import BIB1, Attribute
 from prober.store.cache import AuditSummary
@@ -31,7 +34,8 @@ def profile_json(target: Target, profile: Profile) -> dict[str, object]:
             }
             for use, check in summary.access_point_checks(profile).items()
         ],
-        "disagreements": [str(entry) for entry in summary.disagreements(profile)],
+        "disagreements": _disagreements(profile),
+        "bath": outcomes_json(outcomes(bath_suite(), profile)),
         "findings": [serial.finding_to_json(finding) for finding in profile.findings],
         "explain": profile.explain and serial.explain_to_json(profile.explain),
     }
@@ -48,29 +52,97 @@ def print_profile(target: Target, profile: Profile, last: AuditSummary | None) -
         _line("Last try", f"{last.finished_at}, failed: {last.error}")
     explain = profile.explain
     _line("Explain", f"{explain.source}, {len(explain.indexes)} indexes" if explain else "none")
+    _print_traits(traits)
     _print_access_points(profile)
-    rules = [f for f in profile.findings if f.is_rule and f.shape != (access_point(f.shape),)]
-    if rules:
+    if rules := summary.failing_combinations(profile):
         say()
         print_table(
             ("Fails whenever it holds", "Verdict", "Why"),
             ((shape_name(f.shape), f.verdict, f.reason or f.diagnostic) for f in rules),
         )
-    if disagreements := summary.disagreements(profile):
+    print_outcomes("Bath Profile", outcomes(bath_suite(), profile))
+    if disagreements := _disagreements(profile):
         say()
-        say("Explain and the evidence disagree:")
+        say("Its claims and the evidence disagree:")
         for entry in disagreements:
             say(f"  {entry}")
 
 
+def _disagreements(profile: Profile) -> list[str]:
+    return [*map(str, summary.disagreements(profile)), *summary.untrue_options(profile.traits)]
+
+
+def outcomes_json(found: Sequence[Outcome]) -> list[dict[str, object]]:
+    return [
+        {
+            "name": outcome.requirement.name,
+            "group": outcome.requirement.group,
+            "holds": outcome.holds,
+            "verdict": outcome.check.verdict,
+            "reason": outcome.check.reason,
+        }
+        for outcome in found
+    ]
+
+
+def print_outcomes(suite: str, found: Sequence[Outcome]) -> None:
+    for group in dict.fromkeys(outcome.requirement.group for outcome in found):
+        members = [outcome for outcome in found if outcome.requirement.group == group]
+        say()
+        say(
+            f"{suite} {group}".strip() + f": {sum(o.holds for o in members)} of {len(members)} hold"
+        )
+        for outcome in members:
+            why = "" if outcome.holds else f": {outcome.check.reason}"
+            say(f"  {outcome.check.verdict:<9} {outcome.requirement.name}{why}")
+
+
+def _print_traits(traits: Traits) -> None:
+    if traits.median_seconds is not None and traits.slowest_seconds is not None:
+        times = traits.median_seconds * 1000, traits.slowest_seconds * 1000
+        _line("Searches", "{:.1f} ms at the median, {:.1f} ms at worst".format(*times))
+    _line("Counts", traits.counts or "")
+    most = (
+        f"{'at most' if traits.present_is_limited else 'at least'} {traits.largest_present} at once"
+    )
+    sets = f"element sets {', '.join(traits.element_sets)}"
+    parts = [
+        ", ".join(traits.record_syntaxes),
+        sets * bool(traits.element_sets),
+        most * bool(traits.largest_present),
+    ]
+    _line("Records", "; ".join(filter(None, parts)))
+    encodings = (("queries", traits.query_encoding), ("records", traits.record_encoding))
+    _line("Encodings", ", ".join(f"{what} in {name}" for what, name in encodings if name))
+    for verdict in Verdict:
+        _line(verdict.capitalize(), ", ".join(name for name, v in traits.features if v == verdict))
+    _line("Defaults", ", ".join(attribute_name(Attribute(*pair)) for pair in traits.defaults))
+    _line("Takes any", ", ".join(traits.takes_nonsense))
+    _line("Hangs up on", ", ".join(traits.fatal))
+    for parent in dict.fromkeys(parent for parent, _, covers in traits.contains if not covers):
+        lacks = [child for p, child, covers in traits.contains if p == parent and not covers]
+        name, *names = (attribute_name(Attribute(1, use)) for use in (parent, *lacks))
+        _line("Coverage", f"{name} leaves out {', '.join(names)}")
+
+
 def _line(label: str, text: str) -> None:
     if text.strip():
-        first = f"  {label + ':':<12}"
-        print(textwrap.fill(plain(text), 100, initial_indent=first, subsequent_indent=" " * 14))
+        first = f"  {label + ':':<13}"
+        print(textwrap.fill(plain(text), 100, initial_indent=first, subsequent_indent=" " * 15))
 
 
 def _value(use: Attribute) -> str:
     return str(use.value) if use.set == BIB1 else f"{set_name(use.set)}:{use.value}"
+
+
+def _ranges(values: Sequence[str]) -> str:
+    """1, 2, 3, 7 as "1-3, 7"."""
+    runs: list[list[str]] = []
+    for value in values:
+        follows = runs and runs[-1][-1].isdecimal() and value == str(int(runs[-1][-1]) + 1)
+        runs += [] if follows else [[]]
+        runs[-1].append(value)
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 2 else ", ".join(run) for run in runs)
 
 
 def _label(use: Attribute) -> str:
@@ -96,4 +168,4 @@ def _print_access_points(profile: Profile) -> None:
     say()
     for verdict in (Verdict.IGNORED, Verdict.REJECTED, Verdict.UNKNOWN):
         values = [_value(use) for use, check in checks.items() if check.verdict is verdict]
-        _line(verdict.capitalize(), ", ".join(values))
+        _line(verdict.capitalize(), _ranges(values))

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from lxml import etree
 
 from prober.profile.claims import Explain, Index
-from prober.query.bib1 import Type, attribute_name, set_oid, use_named
+from prober.query.bib1 import Type, attribute_name, numbered, set_oid, use_named
 from prober.query.tree import BIB1, Attribute
 from prober.records.record import syntax_name
 from prober.xmltools import Element, children, number_of, text_of
 
 _DEEPEST = 50
+# Besides words, Zebra keeps whole fields and years in registers of their own.
+_ZEBRA_REGISTERS = {"p": numbered("6=2") + numbered("6=3"), "y": numbered("4=4")}
 
 
 @dataclass(frozen=True)
@@ -85,9 +87,9 @@ def read_xml(root: Element) -> Iterator[ExplainRecord]:
             tuple(syntax_name(text_of(oid)) for oid in syntaxes),
         )
     for details in children(root, "attributeDetails"):
-        claimed = [*_standard_attributes(details), *_zebra_attributes(details)]
+        indexes = indexes_from(_standard_attributes(details)) or _zebra_indexes(details)
         name = text_of(details, "name") or text_of(details, "databaseName")
-        yield AttributeDetails(name, indexes_from(claimed))
+        yield AttributeDetails(name, indexes)
 
 
 def _human(parent: Element, name: str) -> str:
@@ -105,12 +107,17 @@ def _standard_attributes(details: Element) -> Iterator[tuple[Attribute, str]]:
                     yield Attribute(int(type_), value, oid), _human(entry, "description")
 
 
-def _zebra_attributes(details: Element) -> Iterator[tuple[Attribute, str]]:
+def _zebra_indexes(details: Element) -> tuple[Index, ...]:
     """Zebra 2 lists its indexes by name, in an element of its own, once for each register."""
+    registers: dict[Attribute, dict[Attribute, None]] = {}
     for attr in children(details, "zebraInfo", "attrlist", "attr"):
         name = text_of(attr, "str")
         if name and not name.startswith("_") and text_of(attr, "cat") in ("index", ""):
-            yield Attribute(int(Type.USE), use_named(name) or name), ""
+            values = registers.setdefault(Attribute(int(Type.USE), use_named(name) or name), {})
+            values |= dict.fromkeys(_ZEBRA_REGISTERS.get(text_of(attr, "type"), ()))
+    return tuple(
+        Index(attribute_name(use), attributes=(use, *values)) for use, values in registers.items()
+    )
 
 
 def sutrs_to_xml(text: str) -> Element:

@@ -64,7 +64,7 @@ async def _audit_one(
 
     profile = cause = error = None
     try:
-        async with connector.session(target, options.budget, note) as session:
+        async with connector.session(target, note) as session:
             try:
                 profile = await audit(session, target.name, options, earlier)
             except SessionError as failure:

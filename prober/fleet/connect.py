@@ -34,14 +34,13 @@ class Connector:
     async def session(
         self,
         target: Target,
-        budget: int | None = None,
         on_request: Callable[[Observation], None] | None = None,
         traits: Traits | None = None,
     ) -> AsyncIterator[Session]:
         """Waits until no other session is open to the host. `traits` are those of its profile."""
         host = self._hosts.of(target.address)
         async with host.connection:
-            session = self._new(target, RequestLog(budget, host.wait_turn, on_request), traits)
+            session = self._new(target, RequestLog(host.wait_turn, on_request), traits)
             try:
                 yield session
             finally:

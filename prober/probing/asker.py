@@ -3,6 +3,7 @@
 import asyncio
 from dataclasses import dataclass
 
+from prober.errors import QueryError
 from prober.profile.diagnostics import Cause, Diagnostic
 from prober.query.tree import Leaf, Query
 from prober.session.errors import SessionError, Trouble
@@ -44,6 +45,11 @@ class Asker:
         if fresh or query not in self._answers:
             self._answers[query] = await self._settle(query, purpose)
         return self._answers[query]
+
+    @property
+    def searches(self) -> int:
+        """How many different queries have been asked."""
+        return len(self._answers)
 
     async def confirm(self) -> None:
         """No refusal may be stored until a search that is known to work has worked after it."""
@@ -91,6 +97,8 @@ class Asker:
         log.purpose = purpose
         try:
             reply = await self.session.search(query)
+        except QueryError as error:
+            return Answer((), failure=str(error)), None
         except SessionError as error:
             self._timeouts += error.trouble is Trouble.TIMEOUT
             if self._timeouts >= _MOST_TIMEOUTS:

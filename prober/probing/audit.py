@@ -25,8 +25,8 @@ from prober.session.interface import Session
 from prober.session.log import now
 
 _FIRST_ACCESS_POINTS = 36
-_LEAVE_OFF_AT = 255
-"""After this many requests, a standard audit infers the values of rarer access points."""
+_LEAVE_OFF_AT = 245
+"""After this many searches, a standard audit infers the values of rarer access points."""
 _MOST_CLAIMS = 1000
 
 
@@ -48,13 +48,13 @@ async def audit(
     session: Session, name: str, options: AuditOptions, earlier: Profile | None = None
 ) -> Profile:
     """Raises `SessionError` if the audit cannot be completed."""
+    budget = session.log.budget = options.budget
     try:
         contact = await make_contact(session)
     except BudgetSpentError:
         raise SessionError(Trouble.REFUSED, "the budget ran out before any search worked") from None
     study = Study(session, contact, earlier.traits if earlier else Traits())
     study.record(finding_of(contact.known_good.attributes, contact.answer))
-    budget = session.log.budget
     # Keep enough to recheck the server after the last refusal, on a new connection if need be.
     session.log.budget = budget and budget - 2
     with suppress(BudgetSpentError):
@@ -109,6 +109,7 @@ class _Audit:
             await self._examine(plan.deep_access_points(study.language, study.explain))
         await measure_containment(lab)
         await values.on_others(None if is_deep else _LEAVE_OFF_AT)
+        await self._combinations.on_exceptions()
         for suite in (bath_suite(), *options.suites):
             await self._run_suite(suite)
         await calibration.check_phrase_truncation(lab)

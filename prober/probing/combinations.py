@@ -31,8 +31,31 @@ class CombinationProbe:
             company = [value for value in _DATE_COMPANY if value in plan.values]
             await self._cover(date, (*plan.date_values, *plan.plain, *company), witnessed=False)
 
+        self._generalise()
+
+    async def on_exceptions(self) -> None:
+        """A value that only some rarer access point takes has not met the others yet."""
+        study = self._study
+        mains = main_uses(self._lab)
+        for value in study.plan.values:
+            if all(study.is_refused(study.shape(use, [value])) for use in mains):
+                takers = (u for u in study.sound_uses if study.was_taken(study.shape(u, [value])))
+                if use := next(takers, None):
+                    await self.test(use, [shape for shape in study.plan.shapes if value in shape])
+        self._generalise()
+
+    def _generalise(self) -> None:
+        """A combination that has failed wherever it could be tried is taken to fail everywhere."""
+        study = self._study
+        for culprit, findings in self._culprits.items():
+            is_refusal = findings[0].verdict is Verdict.REJECTED
+            others = (f for use in study.sound_uses for f in study.knowledge.answered(use))
+            better = (f for f in others if is_refusal or f.verdict is Verdict.VERIFIED)
+            if len(culprit) > 1 and not any(set(culprit) <= set(f.shape) for f in better):
+                study.blame(culprit, *findings)
+
     async def _retest_culprits(self, use: Attribute) -> None:
-        """What fails on two access points is taken to fail on all."""
+        """What fails on two access points is not tried on more."""
         for culprit, findings in list(self._culprits.items()):
             if len(findings) == 1 and not self._study.is_refused(self._study.shape(use, culprit)):
                 await self.test(use, [culprit], confirm=False)
@@ -51,7 +74,11 @@ class CombinationProbe:
             tried: list[Shape] = []
             for _ in range(_MOST_ROUNDS):
                 answered = study.knowledge.answered(use)
-                done = [f.shape for f in answered if is_allowed is may_try or f.verdict.works]
+                done = [
+                    f.shape
+                    for f in answered
+                    if is_allowed is may_try or f.verdict is Verdict.VERIFIED
+                ]
                 shapes = [s for s in cover(values, done, is_allowed) if s not in tried]
                 tried += shapes
                 if not await self.test(use, shapes, witnessed=witnessed):
@@ -118,6 +145,5 @@ class CombinationProbe:
         study.blame([use, *culprit], finding)
         same = self._culprits.setdefault(tuple(culprit), [])
         same.append(finding)
-        on_all = len(same) > 1 or len(main_uses(self._lab)) == 1 or study.meaning(use) in DATES
-        if on_all and len(culprit) > 1 and all(f.verdict is finding.verdict for f in same):
-            study.blame(culprit, *same)
+        if len(same) > 1:
+            self._generalise()

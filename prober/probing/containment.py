@@ -1,5 +1,6 @@
 """Which access points cover which, so that the rewriter may widen one to another."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from prober.probing.lab import Lab
@@ -13,6 +14,7 @@ from prober.query.hierarchy import ancestors, roots
 from prober.query.tree import Attribute, Leaf, Operator, join
 
 _MAIN = (Use.TITLE, Use.SUBJECT, Use.AUTHOR)
+_MOST_ASKED_FOR = (Use.ISBN, Use.DATE_OF_PUBLICATION, 1018)
 _FAMILY_HEADS = (Use.TITLE, Use.AUTHOR, Use.SUBJECT, Use.DATE, Use.STANDARD_IDENTIFIER)
 
 
@@ -24,40 +26,63 @@ def _design(specimen: Specimen, kind: int) -> Witness | None:
 async def measure_containment(lab: Lab) -> None:
     """By text that a record holds in one kind of field only. The child need not be searchable."""
     study = lab.study
-    heads = [study.sound_use(*roots()), *map(study.sound_use, _FAMILY_HEADS)]
+    root = study.sound_use(*roots())
     found: dict[tuple[Attribute, int], bool] = {}
-    for parent in filter(None, heads):
+    for parent in filter(None, (root, *map(study.sound_use, _FAMILY_HEADS))):
         meaning = study.meaning(parent)
-        kinds = [k for k in sampling_mapping().access_points if meaning in ancestors(k)]
-        trials = {k: await lab.trial(study.shape(parent), partial(_design, kind=k)) for k in kinds}
-        known = [kind for kind, trial in trials.items() if trial.witness]
-        for kind, finding in zip(
-            known, await lab.run((trials[k] for k in known), False), strict=True
-        ):
+        kinds = [kind for kind in sampling_mapping().access_points if meaning in ancestors(kind)]
+        if parent == root:
+            # An Any that leaves out one kind of number or note tends to leave out many.
+            outer = [kind for kind in kinds if not set(_MAIN) & {kind, *ancestors(kind)}]
+            kinds = [kind for kind in kinds if kind not in outer]
+            found |= await _covered(lab, parent, outer, stop_at_failure=True)
+            for kind in _MOST_ASKED_FOR:
+                found |= {} if (parent, kind) in found else await _covered(lab, parent, [kind])
+        found |= await _covered(lab, parent, kinds)
+        study.note(contains=_listed(found))
+    if root and lab.has(Feature.NOT):
+        is_whole = await _leaves_nothing(lab, _MAIN, root)
+        for child in filter(study.sound_use, _MAIN):
+            covered = is_whole or await _leaves_nothing(lab, [child], root)
+            if covered is not None:
+                found[root, child] = covered and found.get((root, child), True)
+    study.note(contains=_listed(found))
+
+
+async def _covered(
+    lab: Lab, parent: Attribute, kinds: Sequence[int], stop_at_failure: bool = False
+) -> dict[tuple[Attribute, int], bool]:
+    trials = {k: await lab.trial(lab.study.shape(parent), partial(_design, kind=k)) for k in kinds}
+    by_specimen: dict[Specimen, list[int]] = {}
+    for kind, trial in trials.items():
+        if trial.specimen:
+            by_specimen.setdefault(trial.specimen, []).append(kind)
+    found = {}
+    for group in by_specimen.values():
+        findings = await lab.run((trials[kind] for kind in group), False, stop_at_failure)
+        for kind, finding in zip(group, findings, strict=False):
             if finding.verdict in (Verdict.VERIFIED, Verdict.IGNORED):
                 found[parent, kind] = finding.verdict is Verdict.VERIFIED
-        study.note(contains=_listed(found))
-    if heads[0] and lab.has(Feature.NOT):
-        for child in _MAIN:
-            if (covered := await _leaves_nothing(lab, child, heads[0])) is not None:
-                found[heads[0], child] = covered and found.get((heads[0], child), True)
-    study.note(contains=_listed(found))
+        if stop_at_failure and not all(found.values()):
+            break
+    return found
 
 
 def _listed(found: dict[tuple[Attribute, int], bool]) -> tuple[tuple[int | str, int, bool], ...]:
     return tuple((parent.value, int(child), covers) for (parent, child), covers in found.items())
 
 
-async def _leaves_nothing(lab: Lab, meaning: int, parent: Attribute) -> bool | None:
-    """`child AND-NOT parent` over the whole catalogue, for some words that the child finds."""
+async def _leaves_nothing(lab: Lab, meanings: Sequence[int], parent: Attribute) -> bool | None:
+    """`child AND-NOT parent` over the whole catalogue, for some words that each child finds."""
     study = lab.study
-    child, kind = study.sound_use(meaning), expectation(meaning).finds[0][0]
-    words = list(dict.fromkeys(word for s in study.specimens for word in s.words(kind)[-1:]))
-    if not child or not words or child in study.own_bases:
+    leftovers = []
+    for meaning in meanings:
+        child, kind = study.sound_use(meaning), expectation(meaning).finds[0][0]
+        words = list(dict.fromkeys(word for s in study.specimens for word in s.words(kind)[-1:]))
+        for word in words[:2] if child and child not in study.own_bases else ():
+            pair = (Leaf(study.shape(use), word) for use in (child, parent))
+            leftovers.append(join(Operator.NOT, pair))
+    if not leftovers or not lab.has(Feature.OR):
         return None
-    leftovers = [
-        join(Operator.NOT, (Leaf(study.shape(use), word) for use in (child, parent)))
-        for word in words[: 3 if lab.has(Feature.OR) else 1]
-    ]
     answer = await study.asker.ask(join(Operator.OR, leftovers), "one access point without another")
     return None if answer.hits is None else answer.hits == 0

@@ -19,13 +19,10 @@ async def check_nonsense_term(study: Study) -> None:
         if hits == 0 and leaf is good:
             return
         # Made-up counts are now and then zero.
-        if (
-            hits == 0
-            and not (await study.asker.ask(leaf.with_term(NONSENSE[::-1]), "another")).hits
-        ):
-            if (await study.asker.ask(leaf.with_term(NONSENSE * 2), "another")).hits == 0:
-                study.asker.known_good = leaf.with_term(NONSENSE)
-                return
+        others = [leaf.with_term(word) for word in (NONSENSE[::-1], NONSENSE * 2) if hits == 0]
+        if {(await study.asker.ask(other, "another such word")).hits for other in others} == {0}:
+            study.asker.known_good = leaf.with_term(NONSENSE)
+            return
     study.note(counts=Counts.INVENTED)
 
 
@@ -94,6 +91,4 @@ async def check_operators(study: Study, one: Leaf, other: Leaf | None = None) ->
             study.note(counts=Counts.EXACT if adds_up else inexact)
     for operator in operators:
         shown = {True: Verdict.VERIFIED, False: Verdict.IGNORED, None: Verdict.ACCEPTED}
-        is_invented = study.traits.counts == Counts.INVENTED
-        verdict = failed.get(operator) or shown[None if is_invented else right[operator]]
-        study.note_feature(Feature(operator), verdict)
+        study.note_feature(Feature(operator), failed.get(operator) or shown[right[operator]])

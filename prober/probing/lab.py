@@ -64,10 +64,10 @@ class Lab:
 
     async def shape_trial(self, shape: Shape, means: Shape | None = None) -> Trial:
         """`means` is how the shape is expected to act, where that is not what it says."""
-        finds = expectation(self.study.meaning(access_point(shape))).finds
-        if not finds:
+        expected = expectation(self.study.meaning(access_point(shape)))
+        if not expected.finds:
             return Trial(shape)
-        design = partial(witness.for_shape, kind=finds[0][0], shape=means or shape)
+        design = partial(witness.for_shape, expected=expected, shape=means or shape)
         return await self.trial(shape, design)
 
     async def trial(self, shape: Shape, design: Design, unlike: Specimen | None = None) -> Trial:
@@ -99,17 +99,17 @@ class Lab:
         return None if needs_or and not self.has(Feature.OR) else found
 
     async def _anchor_hits(self, specimen: Specimen) -> int:
-        assert self.anchor_leaf
+        if not self.anchor_leaf:
+            return 0
         if specimen not in self._anchors:
             words = specimen.words(self.anchor_kind)
             if not words:
                 return 0
-            for size in (min(_ANCHOR_WORDS, self._most_leaves // 2), 2, 1):
-                anchor = join(Operator.AND, map(self.anchor_leaf.with_term, words[:size]))
-                answer = await self._ask(anchor, "a search for one known record")
-                if not answer.refusal:
-                    break
-                self._most_leaves = max(size - 1, 2)
+            anchor = join(Operator.AND, map(self.anchor_leaf.with_term, words[:_ANCHOR_WORDS]))
+            answer = await self._ask(anchor, "a search for one known record")
+            if answer.refusal and self._largest_taken <= _ANCHOR_WORDS:
+                # A server that takes so few terms leaves no room for a witness.
+                self.anchor_leaf, self._most_leaves = None, self._largest_taken
             self._anchors[specimen] = anchor, answer.hits or 0
         return self._anchors[specimen][1]
 

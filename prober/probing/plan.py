@@ -35,6 +35,8 @@ class Expectation:
 
     finds: tuple[tuple[int, ...], ...] = ()
     misses: tuple[int, ...] = ()
+    is_broad: bool = False
+    """Whether a record that is not MARC shows what it must find."""
 
 
 def use_attribute(value: int | str, oid: str = BIB1) -> Attribute:
@@ -99,8 +101,9 @@ def deep_access_points(language: Language, explain: Explain | None) -> list[Attr
 def expectation(use: int | None) -> Expectation:
     for uses, entry in table("probes/witnesses.toml")["uses"].items():
         if str(use) in uses.split():
+            is_broad = use in table("probes/witnesses.toml")["broad"]
             finds = (k if isinstance(k, list) else [k] for k in entry.get("finds", ()))
-            return Expectation(tuple(map(tuple, finds)), tuple(entry.get("misses", ())))
+            return Expectation(tuple(map(tuple, finds)), tuple(entry.get("misses", ())), is_broad)
     is_core = use is not None and use_attribute(use) in plan_for(Language.PQF).core
     return Expectation(misses=(4,) if is_core else ())
 

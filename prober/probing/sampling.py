@@ -3,6 +3,7 @@
 from collections.abc import Awaitable, Callable, Iterator
 from functools import partial
 
+from prober.errors import QueryError
 from prober.probing.plan import NONSENSE, use_attribute
 from prober.probing.specimen import Specimen, sampling_mapping
 from prober.probing.study import Study
@@ -35,6 +36,8 @@ async def attempt(
         study.session.log.purpose = probe
         try:
             reply = await request()
+        except QueryError:
+            return None
         except SessionError as error:
             await study.asker.recheck()
             if error.trouble in (Trouble.HUNG_UP, Trouble.GARBLED):
@@ -68,6 +71,11 @@ async def take_sample(study: Study) -> None:
     study.specimens = sorted(specimens, key=_worth, reverse=True)
 
 
+def _in_bytes(word: str, encoding: str) -> str:
+    """A term that goes out as just these bytes, whatever the session's encoding."""
+    return word.encode(encoding, "ignore").decode("ascii", "surrogateescape")
+
+
 def _specimen(reading: Reading, encoding: str | None) -> Specimen:
     def can_send(word: str) -> bool:
         return word.encode(encoding or "ascii", "replace").decode(encoding or "ascii") == word
@@ -88,7 +96,7 @@ class _Sampler:
         self._study = study
         self._syntaxes: list[str | None] = [*syntaxes_to_try(study), None]
         self._takes_or = True
-        self._searches = 0
+        self._searches = self._most_hits = 0
         self._counts: dict[Leaf, int] = {}
 
     async def collect(self) -> None:
@@ -116,7 +124,7 @@ class _Sampler:
         verdict = Verdict.VERIFIED if reply.terms else Verdict.ACCEPTED
         study.note_feature(Feature.SCAN, Verdict.REJECTED if reply.refusal else verdict)
         terms = sorted(reply.terms, key=lambda term: (not term.term.isascii(), -(term.count or 0)))
-        words = (word for term in terms for word in term.term.split()[:1])
+        words = (word for term in terms for word in term.term.split()[:1] if len(word) < 40)
         return list(dict.fromkeys(w for w in words if len(w) > 3 or not w.isascii()))[:8]
 
     def _seeds(self, leaf: Leaf) -> Iterator[list[Leaf]]:
@@ -126,8 +134,7 @@ class _Sampler:
         for words in data["seeds"]:
             plain = is_cql or "".join(words).isascii()
             for encoding in data["encodings"][:1] if plain else data["encodings"]:
-                raw = (word.encode(encoding, "ignore") for word in words)
-                terms = [term.decode("utf-8", "surrogateescape") for term in raw]
+                terms = words if plain else [_in_bytes(word, encoding) for word in words]
                 if all(terms):
                     yield [leaf.with_term(term) for term in terms]
         for use in study.plan.main[::-1][:2]:
@@ -175,7 +182,8 @@ class _Sampler:
             readings = (read_record(record, sampling_mapping()) for record in found[:5])
             if any(reading and Use.TITLE in reading.texts for reading in readings):
                 self.records += (record for record in found if record not in self.records)
-                study.sampled, study.sample_syntax = study.sampled or query, syntax
+                if hits > self._most_hits:
+                    self._most_hits, study.sampled, study.sample_syntax = hits, query, syntax
                 study.largest_sampled = max(study.largest_sampled, len(found))
                 start, presents = start + len(reply.records if reply else ()), presents + 1
                 if len(self.records) >= 2 * _ENOUGH:
@@ -209,7 +217,7 @@ async def _find_query_encoding(study: Study, readings: list[Reading]) -> None:
             continue
 
         async def hits(term: str, encoding: str = encoding) -> int | None:
-            raw = term.encode(encoding).decode("utf-8", "surrogateescape")
+            raw = term if encoding == "utf-8" else _in_bytes(term, encoding)
             return (await study.asker.ask(leaf.with_term(raw), f"a word in {encoding}")).hits
 
         # Stock Zebra takes all letters that it does not know for one and the same.

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import cache, cached_property
+from itertools import combinations
 from typing import NamedTuple
 
 from prober.query.bib1 import Use
@@ -13,6 +14,7 @@ from prober.records.pattern import UnsupportedError, Words, indexed, patterns_fo
 from prober.resources import resource, table
 from prober.tomlfile import Table
 
+_OUTER_MARKS = r"(?<!\S)[^\w\s]+|[^\w\s]+(?!\S)"
 _SHORTEST_CONTENT = 4
 _LONGEST_FIELD = 14
 _LONGEST_ARTICLE = 4
@@ -61,12 +63,16 @@ class Specimen:
         return self._passages[kind]
 
     def _passage(self, field: tuple[str, ...]) -> Passage:
-        tokens = [re.sub(r"^\W+|\W+$", "", token) for token in field[0].split()[:40]]
+        tokens = [re.sub(_OUTER_MARKS, "", token) for token in field[0][:500].split()[:40]]
         words = tuple(t if t.isalpha() and self._can_send(t) else "" for t in tokens if t)
-        joined = (" ".join(field[:end]) for end in dict.fromkeys((1, 2, len(field))))
-        wholes = tuple(dict.fromkeys(" ".join(re.findall(r"\w+", whole)) for whole in joined))
-        is_safe = all(words) and 0 < len(words) <= _LONGEST_FIELD
-        return Passage(words, tuple(filter(self._can_send, wholes)) if is_safe else ())
+        # Which of the later subfields a server indexes is not known, so each choice is allowed.
+        choices = (rest for size in range(3) for rest in combinations(field[1:3], size))
+        joined = (" ".join((field[0], *rest)) for rest in choices)
+        wholes = tuple(
+            dict.fromkeys(" ".join(re.sub(_OUTER_MARKS, " ", whole).split()) for whole in joined)
+        )
+        is_safe = all(words) and 0 < len(words) <= _LONGEST_FIELD and len(field) <= 3
+        return Passage(words, wholes if is_safe and all(map(self._can_send, wholes)) else ())
 
     def words(self, kind: int) -> list[str]:
         """Its content words of one kind, the longest first, as those are the rarest."""

@@ -52,7 +52,7 @@ class Study:
         self.session.traits = replace(self.session.traits, **traits)
 
     def note_feature(self, feature: Feature, verdict: Verdict) -> None:
-        if verdict is Verdict.VERIFIED and self.traits.counts == Counts.INVENTED:
+        if verdict in (Verdict.VERIFIED, Verdict.IGNORED) and self.traits.counts == Counts.INVENTED:
             verdict = Verdict.ACCEPTED
         self.note(features=tuple((dict(self.traits.features) | {feature: verdict}).items()))
 

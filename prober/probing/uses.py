@@ -65,16 +65,13 @@ class UseProbe:
         study = self._study
         meaning = study.meaning(_stated(use))
         is_wide = meaning is not None and not expectation(meaning).misses
-        if not answer.hits or is_wide or study.traits.counts == Counts.INVENTED:
+        if is_wide or study.traits.counts == Counts.INVENTED or not await self._takes_nonsense():
             return False
-        nonsense = Leaf(study.shape(study.plan.nonsense_use), leaf.term)
-        if typed_term(meaning) or not study.specimens:
-            # The term may well belong to this index, so equal counts need a second opinion.
-            if self._lab.anchor_leaf or (study.specimens and not self._lab.study.traits.features):
-                return False
+        if not study.specimens:
             return await self._is_fallback_by_counts(use, leaf, answer)
-        if not await self._takes_nonsense():
-            return False
+        if not answer.hits or typed_term(meaning):
+            return False  # A typed term is the index's own, so equal counts prove nothing.
+        nonsense = Leaf(study.shape(study.plan.nonsense_use), leaf.term)
         control = await study.asker.ask(nonsense, "nonsense: an access point")
         is_sure = study.traits.counts == Counts.EXACT or answer.hits < _TELLING_COUNT
         if control.hits != answer.hits or not (is_sure or not expectation(meaning).finds):
@@ -84,9 +81,7 @@ class UseProbe:
 
     async def _is_fallback_by_counts(self, use: Attribute, leaf: Leaf, answer: Answer) -> bool:
         study, evidence = self._study, answer.evidence
-        if not await self._takes_nonsense() or not study.hitting:
-            return False
-        if use in study.plan.main[:1] or leaf.attributes == study.hitting[0].attributes:
+        if not study.hitting or leaf.attributes == study.hitting[0].attributes:
             return False  # The words came from this index, and may be in no other.
         for word in dict.fromkeys(
             hit.term for hit in study.hitting[: 1 + (use in study.plan.main)]
@@ -116,7 +111,6 @@ class UseProbe:
     async def witness(self, uses: Sequence[Attribute]) -> None:
         """For access points that were swept."""
         study, lab = self._study, self._lab
-        await self._takes_nonsense()
         for use in uses:
             if self._answers[use][1].refusal:
                 await self._second_chance(use)
@@ -126,7 +120,7 @@ class UseProbe:
                 use == NO_USE and self._answers[use][1].hits is not None
             ):
                 trials[use] = await self._trial(use)
-        # One that found a word that it should not have is likely to sink a pack.
+        # One that did not find its own kind of term is likely to sink a pack.
         doubtful = [use for use in trials if self._is_doubtful(use)]
         packed = [use for use, trial in trials.items() if trial.witness and use not in doubtful]
         for batch in (packed, *([use] for use in doubtful if trials[use].witness)):
@@ -137,11 +131,8 @@ class UseProbe:
                 await self._without_records(use)
 
     def _is_doubtful(self, use: Attribute) -> bool:
-        meaning = self._study.meaning(_stated(use))
-        if use in self._study.limiters or use in self._study.own_bases:
-            return False
-        found_own_term = self._answers[use][1].hits
-        return not found_own_term if typed_term(meaning) else False
+        is_typed = typed_term(self._study.meaning(_stated(use))) is not None
+        return is_typed and self._answers[use][1].hits == 0
 
     async def _trial(self, use: Attribute) -> Trial:
         study = self._study

@@ -11,6 +11,7 @@ from prober.query.tree import Attribute
 
 DATES = (Use.DATE_OF_PUBLICATION, Use.DATE)
 _MAIN = (Use.TITLE, Use.SUBJECT, Use.AUTHOR, Use.ANY)
+_TWINS = {Attribute(3, 2): Attribute(3, 1), Attribute(6, 2): Attribute(6, 3)}
 _YEAR = Attribute(int(Type.STRUCTURE), int(Structure.YEAR))
 _FROM = Attribute(int(Type.RELATION), int(Relation.GREATER_OR_EQUAL))
 
@@ -77,7 +78,7 @@ class ValueProbe:
             set(study.sound_uses) - self._done, key=lambda u: (order.get(u, len(order)), str(u))
         )
         for number, use in enumerate(uses):
-            if most_requests and study.session.log.count > most_requests and number >= 12:
+            if most_requests and study.asker.searches > most_requests and number >= 12:
                 break
             is_date = study.meaning(use) in DATES
             await self._test_all(use, (*plan.plain, *plan.values, *plan.date_values * is_date))
@@ -98,17 +99,32 @@ class ValueProbe:
         risky = [value for value in fresh if alone or self._fails_somewhere(value)]
         await self._test(use, [value for value in fresh if value not in risky])
         for value in risky:
-            await self._test(
-                use, [value], confirm=not self._fails_somewhere(value) or use not in study.plan.main
-            )
+            if not self._follows_twin(use, value):
+                is_expected = self._fails_somewhere(value) and use in study.plan.main
+                await self._test(use, [value], confirm=not is_expected)
 
     def _is_settled(self, use: Attribute, value: Attribute) -> bool:
         """Whether it is refused on all access points. A date gets its own chance with years."""
         study = self._study
         if study.meaning(use) in DATES and value in study.plan.date_values:
-            on_dates = (f for u, f in self._results[value].items() if study.meaning(u) in DATES)
-            return any(finding.verdict is Verdict.REJECTED for finding in on_dates)
-        return study.is_refused(study.shape(use, [value]))
+            return False
+        return study.is_refused(study.shape(use, [value])) and not self._is_claimed(use, value)
+
+    def _is_claimed(self, use: Attribute, value: Attribute) -> bool:
+        """Whether Explain singles this access point out for the value."""
+        indexes = self._study.explain.indexes if self._study.explain else ()
+        claiming = [index for index in indexes if value in index.attributes]
+        return len(claiming) < len(indexes) and any(use in index.uses for index in claiming)
+
+    def _follows_twin(self, use: Attribute, value: Attribute) -> bool:
+        """A subfield value that has always gone the way of its field value is not sent again."""
+        twin = self._results[_TWINS[value]] if value in _TWINS else {}
+        both = [(f.verdict, twin[u].verdict) for u, f in self._results[value].items() if u in twin]
+        agrees = len(both) >= 4 and all(a.fails == b.fails for a, b in both)
+        if not (agrees and use in twin and twin[use].verdict.fails):
+            return False
+        self._study.blame([use, value], twin[use])
+        return True
 
     def _fails_somewhere(self, value: Attribute) -> bool:
         """Once a value is known to be ignored everywhere, only its refusal is of interest."""
@@ -124,7 +140,8 @@ class ValueProbe:
         trials = []
         for value in values:
             shape = study.shape(use, [value])
-            is_lost = study.knowledge.rule((value,)) and study.meaning(use) not in DATES
+            rule = study.knowledge.rule((value,))
+            is_lost = rule and rule.verdict is Verdict.IGNORED and study.meaning(use) not in DATES
             trials.append(Trial(shape) if is_lost else await lab.shape_trial(shape))
         findings = await lab.run(trials, confirm)
         for value, trial, finding in zip(values, trials, findings, strict=True):

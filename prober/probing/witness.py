@@ -22,8 +22,7 @@ from prober.query.tree import Leaf, Shape, value_of, with_value
 from prober.records import text
 from prober.records.mapping import Kind
 
-_BROAD_KINDS = (4, 21, 1004, 31, 7)
-_KNOWN = {
+_KNOWN: dict[int, tuple[int, ...]] = {
     Type.RELATION: (1, 2, 3, 4, 5, 6, Relation.WITHIN),
     Type.POSITION: (1, 2, 3),
     Type.STRUCTURE: (1, 2, Structure.YEAR, 6, Structure.FREE_TEXT),
@@ -42,26 +41,26 @@ class Witness:
 
 
 def for_access_point(specimen: Specimen, expected: Expectation) -> Witness | None:
-    def known(kinds: Iterable[int]) -> list[int]:
-        return [kind for kind in kinds if specimen.is_marc or kind in _BROAD_KINDS]
-
-    groups = [tuple(t for kind in known(ks) for t in specimen.terms(kind)) for ks in expected.finds]
-    misses = [term for kind in known(expected.misses) for term in specimen.terms_only_in(kind)[:1]]
+    if not (specimen.is_marc or expected.is_broad):
+        # In Dublin Core a creator may be a body, and a title a series.
+        expected = Expectation(
+            misses=(Use.SUBJECT,) if Use.SUBJECT in expected.misses else expected.misses[:1]
+        )
+    groups = [tuple(t for kind in kinds for t in specimen.terms(kind)) for kinds in expected.finds]
+    misses = [term for kind in expected.misses for term in specimen.terms_only_in(kind)[:1]]
     finds = tuple(filter(None, groups))
     if not finds and not misses:
         return None
     is_proof = bool(finds) and all(groups) and bool(misses or not expected.misses)
-    return Witness(finds, tuple(misses), is_proof)
+    return Witness(finds, tuple(misses[:3]), is_proof)
 
 
-def for_shape(specimen: Specimen, kind: int, shape: Shape) -> Witness | None:
-    """`kind` is the kind of text that the shape's access point is known to find."""
-    if any(
-        a.type != Type.USE and a.value not in _KNOWN.get(Type(min(a.type, 6) or 1), ())
-        for a in shape
-    ):
+def for_shape(specimen: Specimen, expected: Expectation, shape: Shape) -> Witness | None:
+    """On the first kind of text that the shape's access point is to find."""
+    kind = expected.finds[0][0]
+    if not (specimen.is_marc or expected.is_broad):
         return None
-    if any(attribute.type > Type.COMPLETENESS for attribute in shape):
+    if any(a.type != Type.USE and a.value not in _KNOWN.get(a.type, ()) for a in shape):
         return None
     if kind_of(kind) is Kind.YEAR:
         return _for_year(specimen, shape)

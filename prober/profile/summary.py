@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from prober.profile.evidence import OMITTED, Basis, Verdict, access_point
+from prober.profile.evidence import OMITTED, Finding, Verdict, access_point
 from prober.profile.inference import Check
 from prober.profile.profile import Profile
-from prober.query.bib1 import Type, attribute_name, numbered
+from prober.profile.traits import Feature, Traits
+from prober.query.bib1 import Type, numbered, shape_name
 from prober.query.tree import Attribute, Language, Shape, shape_of
 
 COMMON_SHAPES = {
@@ -19,14 +20,17 @@ COMMON_SHAPES = {
 }
 
 
+_OPTIONS = {"scan": Feature.SCAN, "sort": Feature.SORT, "namedResultSets": Feature.NAMED_SETS}
+
+
 @dataclass(frozen=True)
 class Disagreement:
-    access_point: Attribute
+    shape: Shape
     claimed: bool
     verdict: Verdict
 
     def __str__(self) -> str:
-        name = attribute_name(self.access_point)
+        name = shape_name(self.shape)
         if self.claimed:
             return f"Explain claims {name}, but it is {self.verdict}"
         return f"{name} is {self.verdict}, but Explain does not list it"
@@ -51,6 +55,20 @@ def common_checks(profile: Profile, use: Attribute) -> dict[str, Check]:
     }
 
 
+def untrue_options(traits: Traits) -> list[str]:
+    """Where the options of the Init response and the evidence disagree."""
+    found = []
+    for option, feature in _OPTIONS.items() if traits.options else ():
+        verdict = traits.feature(feature)
+        if option in traits.options and (verdict.fails or feature in traits.fatal):
+            found.append(
+                f"Init offers {feature}, but it is {verdict if verdict.fails else 'fatal'}"
+            )
+        elif option not in traits.options and verdict is Verdict.VERIFIED:
+            found.append(f"{feature} is verified, but Init does not offer it")
+    return found
+
+
 def disagreements(profile: Profile) -> list[Disagreement]:
     if not profile.explain or not profile.explain.indexes:
         return []
@@ -60,6 +78,21 @@ def disagreements(profile: Profile) -> list[Disagreement]:
         key = (Attribute(Type.USE, str(use.value).lower()) if is_cql else use,)
         claimed = any(index.covers(key) for index in profile.explain.indexes)
         surprising = check.verdict.fails if claimed else check.verdict is Verdict.VERIFIED
-        if surprising and check.basis is not Basis.CLAIMED:
-            found.append(Disagreement(use, claimed, check.verdict))
+        if surprising:
+            found.append(Disagreement((use,), claimed, check.verdict))
+    for rule in failing_combinations(profile):
+        holders = [i for i in profile.explain.indexes if i.covers(rule.shape)]
+        is_general = access_point(rule.shape) is None
+        is_one_value = sum(attribute.type != Type.USE for attribute in rule.shape) == 1
+        if is_one_value and len(holders) >= (len(profile.explain.indexes) if is_general else 1):
+            found.append(Disagreement(rule.shape, True, rule.verdict))
     return found
+
+
+def failing_combinations(profile: Profile) -> list[Finding]:
+    """The rules, less those about an access point alone and those that a general one repeats."""
+    rules = [f for f in profile.findings if f.is_rule and f.shape != (access_point(f.shape),)]
+    general = {(f.shape, f.verdict) for f in rules if access_point(f.shape) is None}
+    return [
+        f for f in rules if not access_point(f.shape) or (f.shape[1:], f.verdict) not in general
+    ]

@@ -138,6 +138,8 @@ def type_name(type_: int) -> str:
 def attribute_name(attribute: Attribute) -> str:
     """As a librarian would say it: "Title", "right truncation"."""
     type_, value, oid = attribute
+    if value == "omitted":
+        return f"no {'Use' if type_ == Type.USE else type_name(type_)} attribute"
     if isinstance(value, str):
         return value if type_ <= Type.USE else f"{type_name(type_)} {value}"
     if oid != BIB1:

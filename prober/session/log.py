@@ -26,14 +26,13 @@ class Entry:
 class RequestLog:
     def __init__(
         self,
-        budget: int | None = None,
         wait_turn: Callable[[], Awaitable[None]] | None = None,
         on_request: Callable[[Observation], None] | None = None,
     ) -> None:
         self.observations: list[Observation] = []
         self.purpose = ""
         """Why the next requests are sent."""
-        self.budget = budget
+        self.budget: int | None = None
         self.secrets: list[str] = []
         self._wait_turn = wait_turn
         self._on_request = on_request

@@ -128,6 +128,7 @@ class Z3950Session:
             await self.search(query, result_set=result_set)
         by = {"set": BIB1, "attributes": leaf_fields(Leaf(key, ""), BIB1, "ascii")["attributes"]}
         spec = {"key": ("attributes", by), "descending": int(descending), "ignoreCase": 1}
+        spec["ifMissing"] = ("null", None)  # It is optional, but Zebra may refuse a key without it.
         name = result_set.encode()
         fields = {"inputs": [name], "output": name, "keys": [encode("SortKey", spec)]}
         request = f"{attributes_to_pqf(key)} {'>' if descending else '<'}"

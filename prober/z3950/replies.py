@@ -97,7 +97,10 @@ def _count(number: int) -> int:
 
 def _term_text(term: Any, encoding: str) -> str:
     if isinstance(term, bytes | bytearray):
-        return bytes(term).decode(encoding, "surrogateescape")
+        try:
+            return term.decode(encoding)
+        except UnicodeDecodeError:
+            return term.decode("ascii", "surrogateescape")
     return "" if term is None else str(term)
 
 
