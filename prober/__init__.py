@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from prober.errors import CacheError, ProberError, QueryError, QuerySyntaxError
     from prober.profile.evidence import Basis, Verdict
     from prober.profile.inference import Check
+    from prober.profile.jsonfile import load_profile
     from prober.profile.profile import Profile
+    from prober.query.cql2pqf import load_cql_map
     from prober.rewrite.engine import Rewriter
     from prober.rewrite.result import Fidelity, Mode, Rewrite
     from prober.store.cache import Cache
@@ -32,6 +34,8 @@ __all__ = [
     "Rewriter",
     "Verdict",
     "__version__",
+    "load_cql_map",
+    "load_profile",
 ]
 
 _HOMES = (
@@ -39,6 +43,8 @@ _HOMES = (
     "profile.evidence",
     "profile.inference",
     "profile.profile",
+    "profile.jsonfile",
+    "query.cql2pqf",
     "rewrite.result",
     "rewrite.engine",
     "store.cache",

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from prober.cli import audit, catalog, demo, explain, queries, show, targets
+from prober.cli import audit, catalog, demo, explain, queries, search, show, targets
 from prober.cli.options import new_app
 from prober.cli.output import report_error
 from prober.errors import ProberError
@@ -20,6 +20,7 @@ app.command()(explain.explain)
 app.command()(show.show)
 app.command()(queries.check)
 app.command()(queries.rewrite)
+app.command()(search.search)
 app.add_typer(targets.app, name="targets")
 app.add_typer(catalog.app, name="catalog")
 

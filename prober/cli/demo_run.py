@@ -5,14 +5,17 @@ import shlex
 from collections.abc import Sequence
 
 from prober.cli.audit_run import run_audits
-from prober.cli.options import DEFAULT_DB
+from prober.cli.options import DEFAULT_DB, DEFAULT_TIMEOUT
 from prober.cli.output import print_table, say
+from prober.cli.search_run import run_search
 from prober.demo.servers import RECORDS, TAG, demo_servers
 from prober.errors import CacheError
 from prober.fleet.connect import Connector
 from prober.probing.audit import AuditOptions
 from prober.profile.profile import Profile
+from prober.query import parse_query
 from prober.rewrite.engine import Rewriter
+from prober.search.searcher import SearchOptions
 from prober.store.store import Store
 from prober.target import Target
 
@@ -46,8 +49,12 @@ async def run_demo(store: Store, stay: bool) -> bool:
         _heading(f"4. What one query becomes: {_QUERY}")
         for profile in profiles:
             _print_rewrite(profile)
+        _heading("5. The same query, sent to two of them, with --filter.")
+        options = SearchOptions(limit=3, filter=True)
+        for target in (targets[1], targets[-1]):
+            await run_search(store, [target], parse_query(_QUERY), options, DEFAULT_TIMEOUT, False)
         db = "" if store.path == DEFAULT_DB else f" --db {shlex.quote(str(store.path))}"
-        _heading(f"The cache is {store.path}. Try:")
+        say(f"The cache is {store.path}. Try:")
         say(f"  prober show demo-boastful{db}")
         say(f"  prober check demo-fallback '@attr 1=5 water'{db}")
         say(f"  prober rewrite demo-strict 'dc.title adj \"natural history\"'{db}")

@@ -50,6 +50,10 @@ ModeOption = Annotated[
     RewriteMode,
     typer.Option("--mode", help="widen loses no record; narrow finds no wrong one."),
 ]
+MapOption = Annotated[
+    Path | None,
+    typer.Option("--map", metavar="FILE", help="A YAZ cql2pqf file, for the names of CQL indexes."),
+]
 Timeout = Annotated[
     float,
     typer.Option(min=0.01, max=3600, metavar="SECONDS", help="Time allowed for each request."),

@@ -4,8 +4,9 @@ import textwrap
 from collections.abc import Sequence
 
 from prober.cli.output import plain, print_table, say
-from prober.profile import serial, summary
+from prober.profile import summary
 from prober.profile.evidence import Verdict
+from prober.profile.jsonfile import profile_to_json
 from prober.profile.profile import Profile
 from prober.profile.suite import Outcome, bath_suite, outcomes
 from prober.profile.traits import Traits
@@ -18,12 +19,9 @@ from prober.target import Protocol, Target
 def profile_json(target: Target, profile: Profile) -> dict[str, object]:
     """It holds nothing that a failed audit changes."""
     return {
-        "target": target.name,
+        **profile_to_json(profile),
         "address": str(target.address),
         "protocol": target.address.protocol,
-        "language": profile.language,
-        "audited_at": profile.audited_at,
-        "traits": serial.traits_to_json(profile.traits),
         "access_points": [
             {
                 "use": use.value,
@@ -36,8 +34,6 @@ def profile_json(target: Target, profile: Profile) -> dict[str, object]:
         ],
         "disagreements": _disagreements(profile),
         "bath": outcomes_json(outcomes(bath_suite(), profile)),
-        "findings": [serial.finding_to_json(finding) for finding in profile.findings],
-        "explain": profile.explain and serial.explain_to_json(profile.explain),
     }
 
 
@@ -101,6 +97,7 @@ def _print_traits(traits: Traits) -> None:
     if traits.median_seconds is not None and traits.slowest_seconds is not None:
         times = traits.median_seconds * 1000, traits.slowest_seconds * 1000
         _line("Searches", "{:.1f} ms at the median, {:.1f} ms at worst".format(*times))
+    _line("Query size", f"up to {traits.most_terms} terms" * bool(traits.most_terms))
     _line("Counts", traits.counts or "")
     most = (
         f"{'at most' if traits.present_is_limited else 'at least'} {traits.largest_present} at once"

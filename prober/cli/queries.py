@@ -2,6 +2,8 @@
 
 import sys
 from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import typer
 
@@ -10,6 +12,7 @@ from prober.cli.options import (
     Db,
     Json,
     LanguageOption,
+    MapOption,
     ModeOption,
     QueryArgument,
     RewriteMode,
@@ -18,11 +21,15 @@ from prober.cli.options import (
 from prober.cli.output import print_json, print_table, say, warn
 from prober.errors import QueryError
 
+if TYPE_CHECKING:
+    from prober.profile.profile import Profile
+
 
 def check(
     target: TargetArgument,
     query: QueryArgument,
     language: LanguageOption = None,
+    cql_map: MapOption = None,
     db: Db = DEFAULT_DB,
     json: Json = False,
 ) -> None:
@@ -54,8 +61,8 @@ def check(
             )
 
     with Cache(db) as cache:
-        profile = cache.profile(target)
-        _answer_each(query, answer, json)
+        profile = _with_map(cache.profile(target), cql_map)
+        answer_each(query, answer, json)
 
 
 def rewrite(
@@ -63,6 +70,7 @@ def rewrite(
     query: QueryArgument,
     mode: ModeOption = RewriteMode.WIDEN,
     language: LanguageOption = None,
+    cql_map: MapOption = None,
     db: Db = DEFAULT_DB,
     json: Json = False,
 ) -> None:
@@ -71,7 +79,7 @@ def rewrite(
     from prober.store.cache import Cache
 
     with Cache(db) as cache:
-        rewriter = Rewriter(cache.profile(target))
+        rewriter = Rewriter(_with_map(cache.profile(target), cql_map))
 
     def answer(text: str) -> None:
         result = rewriter.rewrite(text, mode, language)
@@ -94,10 +102,16 @@ def rewrite(
             for step in result.steps:
                 say(f"  - {step}")
 
-    _answer_each(query, answer, json)
+    answer_each(query, answer, json)
 
 
-def _answer_each(query: str, answer: Callable[[str], None], as_json: bool) -> None:
+def _with_map(profile: "Profile", path: Path | None) -> "Profile":
+    from prober.query.cql2pqf import load_cql_map
+
+    return profile.with_cql_map(load_cql_map(path)) if path else profile
+
+
+def answer_each(query: str, answer: Callable[[str], None], as_json: bool) -> None:
     if query != "-":
         answer(query)
         return

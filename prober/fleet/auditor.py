@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator, Callable, Sequence
 
 from prober.errors import ProberError
 from prober.fleet.connect import Connector
+from prober.fleet.parallel import as_they_finish
 from prober.probing.audit import AuditOptions, Depth, audit
 from prober.profile.evidence import Observation
 from prober.profile.profile import Profile
@@ -16,7 +17,7 @@ from prober.target import Target
 MOST_HOSTS_AT_ONCE = 200
 
 
-async def audit_targets(
+def audit_targets(
     store: Store,
     connector: Connector,
     targets: Sequence[Target],
@@ -36,14 +37,7 @@ async def audit_targets(
         store.save_audit(result)
         return result
 
-    tasks = [asyncio.create_task(run(target)) for target in targets]
-    try:
-        for finished in asyncio.as_completed(tasks):
-            yield await finished
-    finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
+    return as_they_finish(map(run, targets))
 
 
 async def _audit_one(

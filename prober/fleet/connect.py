@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from prober.sru.http import Http
 
 
+_SEARCH_CONNECTIONS = 4
+
+
 class Connector:
     """Holds what the sessions of one run share: the hosts' pace, and the HTTP client."""
 
@@ -22,6 +25,13 @@ class Connector:
         self._hosts = Hosts(rate)
         self._timeout = timeout
         self._http: Http | None = None
+
+    @classmethod
+    def for_searching(cls, timeout: float = DEFAULT_TIMEOUT) -> Self:
+        """Someone is waiting, and the requests are few: no pacing, and a few connections a port."""
+        connector = cls(timeout=timeout)
+        connector._hosts = Hosts(rate=0, connections=_SEARCH_CONNECTIONS, by_port=True)
+        return connector
 
     async def __aenter__(self) -> Self:
         return self
@@ -37,7 +47,7 @@ class Connector:
         on_request: Callable[[Observation], None] | None = None,
         traits: Traits | None = None,
     ) -> AsyncIterator[Session]:
-        """Waits until no other session is open to the host. `traits` are those of its profile."""
+        """Waits for a free connection to the host. `traits` are those of its profile."""
         host = self._hosts.of(target.address)
         async with host.connection:
             session = self._new(target, RequestLog(host.wait_turn, on_request), traits)

@@ -1,4 +1,4 @@
-"""One connection, and a bounded rate of requests, for each host."""
+"""A bounded number of connections, and rate of requests, for each host."""
 
 import asyncio
 import time
@@ -9,8 +9,8 @@ DEFAULT_RATE = 1.0
 
 
 class Host:
-    def __init__(self, rate: float) -> None:
-        self.connection = asyncio.Lock()
+    def __init__(self, rate: float, connections: int) -> None:
+        self.connection = asyncio.Semaphore(connections)
         self._gap = 1 / rate if rate else 0.0
         self._next = 0.0
 
@@ -21,13 +21,18 @@ class Host:
 
 
 class Hosts:
-    def __init__(self, rate: float | None = None) -> None:
+    def __init__(
+        self, rate: float | None = None, connections: int = 1, by_port: bool = False
+    ) -> None:
         """With no rate given, loopback is unpaced and other hosts get the default."""
-        self._rate = rate
-        self._hosts: dict[str, Host] = {}
+        self._rate, self._connections, self._by_port = rate, connections, by_port
+        self._hosts: dict[tuple[str, int], Host] = {}
 
     def of(self, address: Address) -> Host:
-        if address.host not in self._hosts:
+        key = address.host, address.port * self._by_port
+        if key not in self._hosts:
             default = 0 if address.is_loopback else DEFAULT_RATE
-            self._hosts[address.host] = Host(default if self._rate is None else self._rate)
-        return self._hosts[address.host]
+            self._hosts[key] = Host(
+                default if self._rate is None else self._rate, self._connections
+            )
+        return self._hosts[key]

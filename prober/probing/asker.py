@@ -29,13 +29,13 @@ class Answer:
 
 
 class Asker:
-    def __init__(self, session: Session, known_good: Leaf, answer: Answer) -> None:
+    def __init__(self, session: Session, known_good: Leaf, answer: Answer | None = None) -> None:
         self.session = session
         self.known_good = known_good
         self._unconfirmed = 0
         self._timeouts = 0
         self._dialect: dict[int, int] = {}
-        self._answers: dict[Query, Answer] = {known_good: answer}
+        self._answers: dict[Query, Answer] = {known_good: answer} if answer else {}
 
     async def ask(self, query: Query, purpose: str, fresh: bool = False) -> Answer:
         """No query is sent twice, unless `fresh` asks for its result set.

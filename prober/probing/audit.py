@@ -13,9 +13,9 @@ from prober.probing.features import note_response_times, probe_features
 from prober.probing.lab import Lab
 from prober.probing.sampling import take_sample
 from prober.probing.study import Study, finding_of
-from prober.probing.uses import NO_USE, UseProbe
+from prober.probing.uses import UseProbe
 from prober.probing.values import ValueProbe
-from prober.profile.evidence import access_point
+from prober.profile.evidence import NO_USE, access_point
 from prober.profile.profile import Profile
 from prober.profile.suite import Suite, bath_suite
 from prober.profile.traits import Traits

@@ -15,7 +15,14 @@ from prober.query.tree import Attribute, Leaf, Operator, join
 
 _MAIN = (Use.TITLE, Use.SUBJECT, Use.AUTHOR)
 _MOST_ASKED_FOR = (Use.ISBN, Use.DATE_OF_PUBLICATION, 1018)
-_FAMILY_HEADS = (Use.TITLE, Use.AUTHOR, Use.SUBJECT, Use.DATE, Use.STANDARD_IDENTIFIER)
+_FAMILY_HEADS = (
+    Use.TITLE,
+    Use.AUTHOR,
+    Use.PERSONAL_AUTHOR,
+    Use.SUBJECT,
+    Use.DATE,
+    Use.STANDARD_IDENTIFIER,
+)
 
 
 def _design(specimen: Specimen, kind: int) -> Witness | None:

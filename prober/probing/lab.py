@@ -25,11 +25,6 @@ Design = Callable[[Specimen], Witness | None]
 MOST_LEAVES = 32
 _ANCHOR_WORDS = 4
 _MOST_ANCHORS = 12
-# Diagnostics about a term or the size of a query, and so not about the attributes.
-_NOT_ABOUT_ATTRIBUTES = {
-    "bib-1": (4, 5, 6, 7, 8, 9, 10, 11, 115, 124, 125, 126, 127),
-    "srw": (12, 23, 24, 29, 30, 35, 36, 38),
-}
 MISSED = "it misses a record that it should find"
 FOUND = "it finds a record that it should not"
 
@@ -109,7 +104,8 @@ class Lab:
             answer = await self._ask(anchor, "a search for one known record")
             if answer.refusal and self._largest_taken <= _ANCHOR_WORDS:
                 # A server that takes so few terms leaves no room for a witness.
-                self.anchor_leaf, self._most_leaves = None, self._largest_taken
+                self.anchor_leaf = None
+                self._limit_size(answer)
             self._anchors[specimen] = anchor, answer.hits or 0
         return self._anchors[specimen][1]
 
@@ -157,7 +153,7 @@ class Lab:
         """Halve a pack that fails. If the first half passes, the second need not be sent whole."""
         if len(pack) == 1:
             return [await self._alone(pack[0], confirm)]
-        answer = None
+        answer, was_large = None, self._is_large(pack)
         if not fails:
             passed, answer = await self._outcome(pack)
             if passed:
@@ -172,9 +168,15 @@ class Lab:
             stop,
             fails=all(f.verdict.works for f in first) and not self._is_large(pack),
         )
-        if answer and answer.hits is None and all(f.verdict.works for f in findings):
-            self._most_leaves = max(min(self._most_leaves, self._largest_taken), 2)
+        if answer and answer.hits is None and all(f.verdict.works for f in findings) and was_large:
+            self._limit_size(answer)
         return findings
+
+    def _limit_size(self, failure: Answer) -> None:
+        """A query failed though its parts did not."""
+        self._most_leaves = min(self._most_leaves, self._largest_taken)
+        if failure.refusal:
+            self.study.note(most_terms=self._largest_taken)
 
     def _is_large(self, pack: Sequence[Trial]) -> bool:
         size = sum(trial.size for trial in pack) + _ANCHOR_WORDS * any(t.specimen for t in pack)
@@ -188,7 +190,7 @@ class Lab:
             return finding_of(trial.shape, answer)
         if answer.hits is None:
             said = answer.refusal
-            is_clear = said and said.code not in _NOT_ABOUT_ATTRIBUTES.get(said.set, ())
+            is_clear = said and not said.is_about_a_term
             if is_clear and not self._is_large([trial]):
                 return finding_of(trial.shape, answer)
             return await self._in_pieces(trial)
@@ -284,6 +286,8 @@ class Lab:
         answer = await self.study.asker.ask(query, purpose)
         if answer.hits is not None:
             self._largest_taken = max(self._largest_taken, sum(1 for _ in operands_of(query)))
+            if self.study.traits.most_terms:
+                self.study.note(most_terms=self._largest_taken)
         return answer
 
 

@@ -1,10 +1,10 @@
 """Get some of the server's own records, whatever their language and syntax."""
 
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterable, Iterator
 from functools import partial
 
 from prober.errors import QueryError
-from prober.probing.plan import NONSENSE, use_attribute
+from prober.probing.plan import NONSENSE, expectation, use_attribute
 from prober.probing.specimen import Specimen, sampling_mapping
 from prober.probing.study import Study
 from prober.profile.diagnostics import Cause
@@ -22,7 +22,7 @@ from prober.session.interface import Reply, Retrieval
 SAMPLE_SIZE = 40
 _ENOUGH = 12
 _MOST_PRESENTS = 4
-_MOST_SEED_SEARCHES = 30
+_MOST_SEED_SEARCHES = 20
 _SYNTAXES = (Syntax.USMARC, Syntax.UNIMARC, Syntax.RUSMARC, Syntax.XML, Syntax.GRS1, Syntax.SUTRS)
 
 
@@ -60,6 +60,8 @@ def syntaxes_to_try(study: Study) -> list[str]:
 async def take_sample(study: Study) -> None:
     sampler = _Sampler(study)
     await sampler.collect()
+    if sampler.records and study.traits.counts != Counts.INVENTED:
+        await sampler.seek_other_scripts()
     encoding = encoding_of(sampler.records)
     study.note(record_encoding=encoding)
     readings = [
@@ -100,16 +102,41 @@ class _Sampler:
         self._counts: dict[Leaf, int] = {}
 
     async def collect(self) -> None:
+        """An access point may be taken and find nothing, so the next is tried if it does."""
         study = self._study
-        leaf = study.asker.known_good
+        others = (Leaf(study.shape(use), NONSENSE) for use in study.plan.main[:4])
+        for leaf in dict.fromkeys((study.asker.known_good, *others)):
+            if (await study.asker.ask(leaf, "sampling")).hits is not None:
+                await self._collect_with(leaf)
+            if self.records or self._counts:
+                study.asker.known_good = leaf
+                break
+        study.hitting = sorted(self._counts, key=self._counts.__getitem__, reverse=True)
+
+    async def seek_other_scripts(self) -> None:
+        """Encodings can be found out only from a title with letters outside ASCII."""
+        study, data = self._study, table("probes/witnesses.toml")
+        words = [word for group in data["seeds"] for word in group[:3] if not word.isascii()]
+        for encoding in data["encodings"][: 1 if study.traits.http_method else None]:
+            readings = (read_record(record, sampling_mapping()) for record in self.records)
+            if not self._takes_or or _foreign_words(study, filter(None, readings)):
+                return
+            known = (
+                word for word in words if word.encode(encoding, "ignore").decode(encoding) == word
+            )
+            terms = known if encoding == "utf-8" else (_in_bytes(word, encoding) for word in known)
+            if await self._search(join(Operator.OR, map(study.asker.known_good.with_term, terms))):
+                return
+
+    async def _collect_with(self, leaf: Leaf) -> None:
+        self._searches = 0
         scanned = [leaf.with_term(term) for term in await self._scan(leaf)]
         for group in (scanned, *self._seeds(leaf)):
             await self._try(group)
             if len(self.records) >= _ENOUGH or (self._counts and not self._syntaxes):
-                break
+                return
             if self.records and self._searches > 4:
-                break
-        study.hitting = sorted(self._counts, key=self._counts.__getitem__, reverse=True)
+                return
 
     async def _scan(self, leaf: Leaf) -> list[str]:
         study = self._study
@@ -137,8 +164,7 @@ class _Sampler:
                 terms = words if plain else [_in_bytes(word, encoding) for word in words]
                 if all(terms):
                     yield [leaf.with_term(term) for term in terms]
-        for use in study.plan.main[::-1][:2]:
-            yield [Leaf(study.shape(use), year) for year in data["years"]]
+        yield [Leaf(study.shape(study.plan.main[-1]), year) for year in data["years"]]
         yield [leaf.with_value(Type.TRUNCATION, 1).with_term(letter) for letter in "smpксп"]
         if is_cql:
             yield [Leaf((use_attribute("cql.allRecords"),), "1")]
@@ -200,12 +226,21 @@ class _Sampler:
                     await study.asker.ask(query, "sampling", fresh=True)
 
 
+def _foreign_words(study: Study, readings: Iterable[Reading]) -> list[str]:
+    """Words outside ASCII that the access point of the known-good search should find."""
+    finds = expectation(study.meaning(access_point(study.asker.known_good.attributes))).finds
+    words = (
+        w
+        for r in readings
+        for w in _specimen(r, "utf-8").words(finds[0][0] if finds else Use.TITLE)
+    )
+    return [word for word in words if not word.isascii()]
+
+
 async def _find_query_encoding(study: Study, readings: list[Reading]) -> None:
     """A wrong encoding gives no hits and no error, so try a word that is known to be there."""
     leaf = study.asker.known_good
-    meaning = study.meaning(access_point(leaf.attributes))
-    kind = {Use.SUBJECT.value: 21, Use.AUTHOR.value: 1004}.get(meaning or 0, Use.TITLE)
-    words = [w for r in readings for w in _specimen(r, "utf-8").words(kind) if not w.isascii()]
+    words = _foreign_words(study, readings)
     if not words:
         return
     # The more letters outside ASCII, the less a hit can be chance.

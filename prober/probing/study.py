@@ -8,7 +8,7 @@ from prober.probing.asker import Answer, Asker
 from prober.probing.contact import Contact
 from prober.probing.plan import plan_for
 from prober.probing.specimen import Specimen
-from prober.profile.evidence import Finding, Verdict, access_point
+from prober.profile.evidence import NO_USE, Finding, Verdict, access_point
 from prober.profile.inference import Knowledge
 from prober.profile.profile import index_map_for
 from prober.profile.traits import Counts, Feature, Traits
@@ -58,7 +58,7 @@ class Study:
 
     def meaning(self, use: Attribute | None) -> int | None:
         """The bib-1 Use value that an access point stands for."""
-        if use is None:
+        if use is None or use == NO_USE:
             return Use.ANY
         if use.set != BIB1:
             return None
@@ -67,7 +67,7 @@ class Study:
     def shape(self, use: Attribute | None, values: Iterable[Attribute] = ()) -> Shape:
         """All that is sent for these attributes. Raises `InexpressibleError`."""
         own = self.own_bases.get(use, ()) if use else ()
-        shape = shape_of((*self.base, *own, *values, *filter(None, [use])))
+        shape = shape_of((*self.base, *own, *values, *([use] if use and use != NO_USE else [])))
         return cql_shape(shape) if self.language is Language.CQL else shape
 
     def can_say(self, values: Iterable[Attribute]) -> bool:

@@ -9,12 +9,10 @@ from prober.probing.asker import Answer
 from prober.probing.lab import MISSED, Lab, Trial
 from prober.probing.plan import NONSENSE, claimed, expectation, typed_term
 from prober.probing.study import finding_of
-from prober.profile.evidence import ALONE, OMITTED, Finding, Verdict
+from prober.profile.evidence import ALONE, NO_USE, Finding, Verdict
 from prober.profile.traits import Counts, Feature
-from prober.query.bib1 import Type, Use, attribute_name, numbered
+from prober.query.bib1 import Use, attribute_name, numbered
 from prober.query.tree import Attribute, Language, Leaf
-
-NO_USE = Attribute(int(Type.USE), OMITTED)
 
 _LIMITERS = (Use.DATE_OF_PUBLICATION, Use.LANGUAGE)
 _LIKE_LIMITERS = (Use.DATE, 1001, 1031, 1034)
@@ -36,7 +34,7 @@ class UseProbe:
         study = self._study
         new = [use for use in dict.fromkeys(uses) if use not in self._answers]
         for use in new:
-            leaf = Leaf(study.shape(_stated(use)), self._term(use))
+            leaf = Leaf(study.shape(use), self._term(use))
             answer = await study.asker.ask(leaf, attribute_name(use))
             finding = study.record(finding_of(leaf.attributes, answer))
             self._answers[use] = leaf.term, answer
@@ -49,7 +47,7 @@ class UseProbe:
     def _term(self, use: Attribute) -> str:
         """A word that the access point should not find, since that tells most."""
         study = self._study
-        meaning = study.meaning(_stated(use))
+        meaning = study.meaning(use)
         expected = expectation(meaning)
         if typed := typed_term(meaning):
             kinds = expected.finds[0] if expected.finds else ()
@@ -63,7 +61,7 @@ class UseProbe:
     async def _is_fallback(self, use: Attribute, leaf: Leaf, answer: Answer) -> bool:
         """Whether it gives just what an access point that does not exist gives."""
         study = self._study
-        meaning = study.meaning(_stated(use))
+        meaning = study.meaning(use)
         is_wide = meaning is not None and not expectation(meaning).misses
         if is_wide or study.traits.counts == Counts.INVENTED or not await self._takes_nonsense():
             return False
@@ -131,12 +129,12 @@ class UseProbe:
                 await self._without_records(use)
 
     def _is_doubtful(self, use: Attribute) -> bool:
-        is_typed = typed_term(self._study.meaning(_stated(use))) is not None
+        is_typed = typed_term(self._study.meaning(use)) is not None
         return is_typed and self._answers[use][1].hits == 0
 
     async def _trial(self, use: Attribute) -> Trial:
         study = self._study
-        shape, meaning = study.shape(_stated(use)), study.meaning(_stated(use))
+        shape, meaning = study.shape(use), study.meaning(use)
         expected = expectation(meaning)
         if not expected.finds and self._answers[use][1].hits == 0 and not typed_term(meaning):
             return Trial(
@@ -192,7 +190,7 @@ class UseProbe:
     async def _second_chance(self, use: Attribute) -> None:
         """A refused access point may work beside another search, or with a further attribute."""
         study, lab = self._study, self._lab
-        meaning, refused = study.meaning(use), study.knowledge.sent(study.shape(_stated(use)))
+        meaning, refused = study.meaning(use), study.knowledge.sent(study.shape(use))
         may_limit = meaning in _LIMITERS or (study.limiters and meaning in _LIKE_LIMITERS)
         if refused and may_limit and study.traits.feature(Feature.AND).works:
             study.limiters.add(use)
@@ -224,7 +222,3 @@ class UseProbe:
     def _note_limiter(self, use: Attribute, finding: Finding) -> None:
         self._study.limiters.add(use)
         self._study.blame([ALONE, use], finding)
-
-
-def _stated(use: Attribute) -> Attribute | None:
-    return None if use == NO_USE else use

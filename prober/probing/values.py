@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from prober.probing import counted
 from prober.probing.lab import Lab, Trial
-from prober.profile.evidence import Finding, Verdict
+from prober.profile.evidence import NO_USE, Finding, Verdict
 from prober.query.bib1 import Relation, Structure, Type, Use
 from prober.query.tree import Attribute
 
@@ -85,6 +85,21 @@ class ValueProbe:
             self._done.add(use)
         for value in (*plan.plain, *plan.values):
             self._generalise(value, share=0.6)
+        for use in (*plan.main[:4], NO_USE):
+            if use not in study.sound_uses and study.was_taken(study.shape(use)):
+                await self._refusals_on(use)
+
+    async def _refusals_on(self, use: Attribute) -> None:
+        """For an access point that searches something else, or none: only what is refused."""
+        study = self._study
+        shapes = {v: study.shape(use, [v]) for v in (*study.plan.plain, *study.plan.values)}
+        values = [value for value, shape in shapes.items() if not study.is_refused(shape)]
+        risky = [[value] for value in values if self._fails_somewhere(value)]
+        for pack in ([value for value in values if [value] not in risky], *risky):
+            findings = await self._lab.run(Trial(shapes[value]) for value in pack)
+            for value, finding in zip(pack, findings, strict=True):
+                if finding.verdict is Verdict.REJECTED:
+                    study.blame([use, value], study.record(finding))
 
     async def _test_all(
         self, use: Attribute, values: Sequence[Attribute], alone: bool = False

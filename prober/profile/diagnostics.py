@@ -10,6 +10,12 @@ BIB1_DIAGNOSTICS = "bib-1"
 SRU_DIAGNOSTICS = "srw"
 
 
+_ABOUT_TERMS = {
+    BIB1_DIAGNOSTICS: (4, 5, 6, 7, 8, 9, 10, 11, 115, 124, 125, 126, 127),
+    SRU_DIAGNOSTICS: (12, 23, 24, 29, 30, 35, 36, 38),
+}
+
+
 class Cause(StrEnum):
     QUERY = "query"
     VAGUE = "vague"
@@ -46,6 +52,11 @@ class Diagnostic:
     @property
     def meaning(self) -> str:
         return _known().get((self.set, self.code), (Cause.VAGUE, "unknown diagnostic"))[1]
+
+    @property
+    def is_about_a_term(self) -> bool:
+        """Or about the size of the query: anyway, not about its attributes."""
+        return self.code in _ABOUT_TERMS.get(self.set, ())
 
     def __str__(self) -> str:
         detail = f": {self.detail}" if self.detail else ""

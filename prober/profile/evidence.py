@@ -60,6 +60,7 @@ OMITTED = "omitted"
 """Stands as the value of a type that a leaf leaves out: to some servers that matters."""
 
 
+NO_USE = Attribute(int(Type.USE), OMITTED)
 ALONE = Attribute(0, "alone")
 """In a rule: the leaf is not ANDed with another search. Bath lets a date be only a limiter."""
 

@@ -6,11 +6,9 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from prober.profile.diagnostics import Diagnostic
-from prober.profile.evidence import OMITTED, Basis, Finding, Verdict, access_point, features
-from prober.query.bib1 import Type, attribute_name, shape_name
+from prober.profile.evidence import NO_USE, OMITTED, Basis, Finding, Verdict, access_point, features
+from prober.query.bib1 import attribute_name, shape_name
 from prober.query.tree import Attribute, Shape
-
-_NO_USE = Attribute(Type.USE, OMITTED)
 
 
 @dataclass(frozen=True)
@@ -22,7 +20,7 @@ class Check:
     reason: str
     diagnostic: Diagnostic | None = None
     culprit: Shape = ()
-    """For a leaf that fails, the attributes to blame."""
+    """The attributes to blame for a failure, or the one that was not tested."""
     evidence: tuple[int, ...] = ()
     """The ids of the observations behind the verdict."""
 
@@ -44,9 +42,9 @@ class Knowledge:
             self._rules[use][finding.shape] = finding
             return
         self._sent[finding.shape] = finding
-        self._answered[use or _NO_USE].pop(finding.shape, None)
+        self._answered[use or NO_USE].pop(finding.shape, None)
         if finding.verdict not in (Verdict.REJECTED, Verdict.UNKNOWN):
-            self._answered[use or _NO_USE][finding.shape] = finding
+            self._answered[use or NO_USE][finding.shape] = finding
 
     def findings(self) -> tuple[Finding, ...]:
         rules = (rule for rules in self._rules.values() for rule in rules.values())
@@ -57,7 +55,7 @@ class Knowledge:
 
     def answered(self, use: Attribute | None) -> Iterable[Finding]:
         """The leaves on one access point that got no diagnostic."""
-        return self._answered.get(use or _NO_USE, {}).values()
+        return self._answered.get(use or NO_USE, {}).values()
 
     def rule(self, shape: Shape) -> Finding | None:
         return self._rules.get(access_point(shape), {}).get(shape)
@@ -92,7 +90,7 @@ class Knowledge:
     def rule_against(self, shape: Shape) -> Finding | None:
         """The smallest failing combination in the shape. A refusal comes before a wrong result."""
         held = features(shape)
-        use = access_point(shape) or _NO_USE
+        use = access_point(shape) or NO_USE
         rules = [
             rule
             for key in (use, None)
@@ -121,18 +119,17 @@ class Knowledge:
         return False
 
     def _from_parts(self, shape: Shape) -> Check:
-        use = access_point(shape) or _NO_USE
+        use = access_point(shape) or NO_USE
         here = [f for f in self._answered.get(use, {}).values() if f.verdict.works]
         if not here:
-            return Check(Verdict.UNKNOWN, Basis.INFERRED, f"{attribute_name(use)} was not tested")
+            return _untested(use)
         everywhere = [f for known in self._answered.values() for f in known.values()]
         others = [attribute for attribute in shape if attribute != use]
         support = [min(here, key=lambda finding: len(finding.shape))]
         for attribute in others:
             holders = [f for f in (*here, *everywhere) if attribute in f.shape and f.verdict.works]
             if not holders:
-                reason = f"{attribute_name(attribute)} was not tested"
-                return Check(Verdict.UNKNOWN, Basis.INFERRED, reason)
+                return _untested(attribute)
             support.append(max(holders, key=lambda f: (f in here, f.verdict is Verdict.VERIFIED)))
         proofs = [f for f in everywhere if f.verdict is Verdict.VERIFIED]
         proven = all(f.verdict is Verdict.VERIFIED and f in here for f in support) and all(
@@ -142,6 +139,11 @@ class Knowledge:
         verdict = Verdict.VERIFIED if proven else Verdict.ACCEPTED
         reason = f"each attribute was {verdict} in other searches"
         return Check(verdict, Basis.INFERRED, reason, evidence=evidence)
+
+
+def _untested(attribute: Attribute) -> Check:
+    reason = f"{attribute_name(attribute)} was not tested"
+    return Check(Verdict.UNKNOWN, Basis.INFERRED, reason, culprit=(attribute,))
 
 
 def _plain_reason(finding: Finding) -> str:

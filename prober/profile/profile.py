@@ -1,19 +1,41 @@
 """The profile: "what will this server do with this leaf?\""""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from prober.errors import QueryError
 from prober.profile.claims import Explain
-from prober.profile.evidence import ALONE, Basis, Finding, Verdict, access_point
+from prober.profile.evidence import ALONE, OMITTED, Basis, Finding, Verdict, access_point
 from prober.profile.inference import Check, Knowledge
 from prober.profile.traits import Traits
 from prober.query import parse_query
-from prober.query.bib1 import Completeness, Relation, Structure, Truncation, Type
-from prober.query.clauses import SERVER_CHOICE, InexpressibleError, clause_to_leaf, cql_shape
+from prober.query.bib1 import Completeness, Relation, Structure, Truncation, Type, attribute_name
+from prober.query.clauses import (
+    MODIFIERS,
+    SERVER_CHOICE,
+    InexpressibleError,
+    clause_to_leaf,
+    cql_shape,
+)
+from prober.query.cql2pqf import CqlMap
 from prober.query.index_map import IndexMap, default_index_map
-from prober.query.tree import BIB1, Clause, Language, Leaf, Query, Shape, value_of, with_value
+from prober.query.tree import (
+    BIB1,
+    Attribute,
+    Clause,
+    Language,
+    Leaf,
+    Query,
+    Shape,
+    shape_of,
+    value_of,
+    with_value,
+)
 
+_CQL_NAME = "cql"
+"""In place of an attribute set: this Use is a CQL index that no Use value stands for."""
+_CACHED_CHECKS = 10_000
 _PREFERENCE = (
     Verdict.VERIFIED,
     Verdict.ACCEPTED,
@@ -33,6 +55,11 @@ class Profile:
     traits: Traits = field(default_factory=Traits)
     explain: Explain | None = None
     audited_at: str | None = None
+    cql_map: CqlMap = field(default_factory=CqlMap)
+
+    def with_cql_map(self, cql_map: CqlMap) -> "Profile":
+        """The same profile, with these index names put before the default and Explain's."""
+        return replace(self, cql_map=cql_map)
 
     def check(self, query: str | Query, language: str | None = None) -> Check:
         """What the server will do with a query of one leaf, in either language."""
@@ -40,79 +67,102 @@ class Profile:
         if not isinstance(node, Leaf | Clause):
             raise QueryError("check takes one search term, with no operator; try rewrite")
         leaf = self.native(node)
-        check = self.check_shape(leaf.attributes)
-        alone = self.limiter(leaf)
+        check, alone = self.check_leaf(leaf), self.limiter(leaf)
         if alone and check.verdict is not Verdict.REJECTED:
             basis = Basis.OBSERVED if len(leaf.attributes) == 1 else Basis.INFERRED
             return Check(alone.verdict, basis, alone.reason, alone.diagnostic, (), alone.evidence)
-        return self._for_several_words(leaf, check) if len(leaf.term.split()) > 1 else check
+        return check
+
+    def check_leaf(self, leaf: Leaf) -> Check:
+        """For a leaf in the target's own terms, inside a larger query."""
+        check, structure = self.check_shape(leaf.attributes), leaf.value(Type.STRUCTURE)
+        if not check.verdict.works or not _is_loose_phrase(leaf):
+            return check
+        # What holds for a word need not hold for several that the server is free to split.
+        default = None if structure else self.traits.default(Type.STRUCTURE)
+        if default == Structure.FREE_TEXT:
+            reason = "given several words and no structure, the server finds any one of them"
+            culprit = (Attribute(int(Type.STRUCTURE), OMITTED),)
+            return Check(Verdict.IGNORED, Basis.INFERRED, reason, None, culprit, check.evidence)
+        if Structure.PHRASE not in (structure, default):
+            takes = "a word list" if default else "it likes"
+            reason = f"the term has several words, which the server takes as {takes}"
+        elif self.truncates_too_much(leaf):
+            reason = "the server truncates every word of a phrase, so it may find more"
+        else:
+            return check
+        return replace(check, verdict=Verdict.ACCEPTED, reason=reason)
+
+    def truncates_too_much(self, leaf: Leaf) -> bool:
+        is_cut = leaf.value(Type.TRUNCATION) in (Truncation.RIGHT, Truncation.LEFT, Truncation.BOTH)
+        return bool(self.traits.truncates_each_word) and is_cut and _is_loose_phrase(leaf)
+
+    def check_shape(self, shape: Shape) -> Check:
+        """For attributes that are in the target's own terms already."""
+        return self._checks(shape)
+
+    def _check_shape(self, shape: Shape) -> Check:
+        if self.language is Language.CQL:
+            try:
+                shape = self._key(cql_shape(shape))
+            except InexpressibleError as error:
+                return Check(Verdict.REJECTED, Basis.INFERRED, str(error), culprit=error.attributes)
+        if foreign := next(filter(self._is_foreign, shape), None):
+            reason = f"{self.language.upper()} has nothing for {attribute_name(foreign)}"
+            return Check(Verdict.REJECTED, Basis.INFERRED, reason, culprit=(foreign,))
+        check = self._knowledge.check(shape)
+        untested = check.verdict is Verdict.UNKNOWN and check.basis is Basis.INFERRED
+        indexes = self.explain.indexes if self.explain and untested and shape else ()
+        if any(index.covers(shape) for index in indexes):
+            return replace(
+                check, basis=Basis.CLAIMED, reason="Explain claims it; it was not tested"
+            )
+        return check
+
+    def _is_foreign(self, attribute: Attribute) -> bool:
+        """Whether it comes from the other query language, and has no counterpart in this one."""
+        is_name = isinstance(attribute.value, str)
+        if self.language is Language.CQL:
+            return attribute.type == Type.USE and not is_name
+        return attribute.set == _CQL_NAME or (
+            is_name and attribute.type in (MODIFIERS, Type.RELATION)
+        )
 
     def limiter(self, leaf: Leaf) -> Finding | None:
         """Why the leaf fails unless it is ANDed with another search, if it does."""
         use = access_point(leaf.attributes)
-        if use is None:
-            return None
-        return self._knowledge.rule(self._key((ALONE, use)))
-
-    def _for_several_words(self, leaf: Leaf, check: Check) -> Check:
-        """What holds for a word need not hold for a term that the server is free to split."""
-        structure = leaf.value(Type.STRUCTURE)
-        is_whole = leaf.value(Type.COMPLETENESS) in (Completeness.SUBFIELD, Completeness.FIELD)
-        if not check.verdict.works or leaf.value(Type.RELATION) == Relation.WITHIN:
-            return check
-        if structure in (None, Structure.WORD) and not is_whole:
-            default = None if structure else self.traits.default(Type.STRUCTURE)
-            if default == Structure.FREE_TEXT:
-                reason = "given several words and no structure, the server finds any one of them"
-                return replace(check, verdict=Verdict.IGNORED, basis=Basis.INFERRED, reason=reason)
-            if default != Structure.PHRASE:
-                takes = "a word list" if default else "it likes"
-                reason = f"the term has several words, which the server takes as {takes}"
-                return replace(check, verdict=Verdict.ACCEPTED, reason=reason)
-        is_cut = leaf.value(Type.TRUNCATION) in (Truncation.RIGHT, Truncation.LEFT, Truncation.BOTH)
-        is_phrase = structure in (None, Structure.PHRASE) and not is_whole
-        if is_cut and is_phrase and self.traits.truncates_each_word:
-            reason = "the server truncates every word of a phrase, so it may find more"
-            return replace(check, verdict=Verdict.ACCEPTED, reason=reason)
-        return check
-
-    def _key(self, shape: Shape) -> Shape:
-        return _index_folded(shape) if self.language is Language.CQL else shape
-
-    def check_shape(self, shape: Shape) -> Check:
-        """The same for attributes that are in the target's own terms already."""
-        if self.language is Language.CQL:
-            try:
-                shape = _index_folded(cql_shape(shape))
-            except InexpressibleError as error:
-                return Check(Verdict.REJECTED, Basis.INFERRED, str(error), culprit=error.attributes)
-            use = access_point(shape)
-            if use and isinstance(use.value, int):
-                reason = "no CQL index stands for this access point"
-                return Check(Verdict.REJECTED, Basis.INFERRED, reason, culprit=(use,))
-        check = self._knowledge.check(shape)
-        untested = check.verdict is Verdict.UNKNOWN and check.basis is Basis.INFERRED
-        if untested and shape and self.explain:  # noqa: SIM102
-            if any(index.covers(shape) for index in self.explain.indexes):
-                return Check(Verdict.UNKNOWN, Basis.CLAIMED, "Explain claims it; it was not tested")
-        return check
+        return self._knowledge.rule(self._key((ALONE, use))) if use else None
 
     def native(self, operand: Leaf | Clause) -> Leaf:
         """The leaf with its access point named as this target names it, where it has a name."""
+        if self.language is Language.PQF:
+            return operand if isinstance(operand, Leaf) else self._from_cql(clause_to_leaf(operand))
         leaf = clause_to_leaf(operand) if isinstance(operand, Clause) else operand
         use = access_point(leaf.attributes)
-        if self.language is Language.PQF:
-            if use and isinstance(operand, Clause):
-                return leaf.with_value(Type.USE, self.use_for(use.value) or use.value)
-        elif use is None:
+        if use is None:
             return leaf.with_value(Type.USE, SERVER_CHOICE)
-        elif isinstance(use.value, int) and use.set == BIB1:
+        if isinstance(use.value, int) and use.set == BIB1:
             return leaf.with_value(Type.USE, next(iter(self.names_for(use.value)), use.value))
         return leaf
 
+    def _from_cql(self, leaf: Leaf) -> Leaf:
+        index = str(leaf.value(Type.USE))
+        mapped = self.cql_map.attributes_for(index)
+        if mapped is None:
+            by_name, use = with_value((), Type.USE, index), self.use_for(index)
+            # Zebra takes the names of its own indexes as Use values.
+            is_own = use is None and self.check_shape(by_name).verdict.works
+            unmapped = by_name if is_own else (Attribute(int(Type.USE), index, _CQL_NAME),)
+            mapped = with_value((), Type.USE, use) if use else unmapped
+        others = (attribute for attribute in leaf.attributes if attribute.type != Type.USE)
+        return replace(leaf, attributes=shape_of((*mapped, *others)))
+
+    def meaning(self, use: Attribute) -> int | None:
+        """The bib-1 access point that a Use attribute stands for."""
+        return self.use_for(use.value) if use.set == BIB1 else None
+
     def use_for(self, name: int | str) -> int | None:
-        """The bib-1 access point that a Use value or an index name stands for."""
-        return name if isinstance(name, int) else self.index_map.use_for(name)
+        return name if isinstance(name, int) else self._index_map.use_for(name)
 
     def names_for(self, use: int) -> tuple[int | str, ...]:
         """The ways to ask this target for a bib-1 access point, the most promising first."""
@@ -120,17 +170,52 @@ class Profile:
             return (use,)
 
         def promise(index: str) -> int:
-            return _PREFERENCE.index(self.check_shape(with_value((), Type.USE, index)).verdict)
+            verdict = self.check_shape(with_value((), Type.USE, index)).verdict
+            is_users_own = self.cql_map.attributes_for(index) and not verdict.fails
+            return -1 if is_users_own else _PREFERENCE.index(verdict)
 
-        return tuple(sorted(self.index_map.indexes_for(use), key=promise))
+        return tuple(sorted(self._index_map.indexes_for(use), key=promise))
 
     @cached_property
-    def index_map(self) -> IndexMap:
-        return index_map_for(self.explain)
+    def lacking(self) -> frozenset[str]:
+        """The features that fail."""
+        return frozenset(name for name, verdict in self.traits.features if Verdict(verdict).fails)
+
+    @cached_property
+    def has_limiters(self) -> bool:
+        return any(ALONE in finding.shape for finding in self.findings)
+
+    @cached_property
+    def has_failing_relations(self) -> bool:
+        failing = (finding.shape for finding in self.findings if finding.verdict.fails)
+        return any(value_of(shape, Type.RELATION) for shape in failing)
+
+    @cached_property
+    def _index_map(self) -> IndexMap:
+        return index_map_for(self.explain).overridden_by(self.cql_map.numbered_pairs())
 
     @cached_property
     def _knowledge(self) -> Knowledge:
         return Knowledge(replace(f, shape=self._key(f.shape)) for f in self.findings)
+
+    @cached_property
+    def _checks(self) -> Callable[[Shape], Check]:
+        return lru_cache(_CACHED_CHECKS)(self._check_shape)
+
+    def _key(self, shape: Shape) -> Shape:
+        """CQL index names have no letter case."""
+        index = value_of(shape, Type.USE) if self.language is Language.CQL else None
+        return with_value(shape, Type.USE, index.lower()) if isinstance(index, str) else shape
+
+
+def _is_loose_phrase(leaf: Leaf) -> bool:
+    """Several words that are neither a list, a range nor a whole field."""
+    return (
+        len(leaf.term.split()) > 1
+        and leaf.value(Type.STRUCTURE) in (None, Structure.PHRASE, Structure.WORD)
+        and leaf.value(Type.COMPLETENESS) in (None, Completeness.INCOMPLETE)
+        and leaf.value(Type.RELATION) != Relation.WITHIN
+    )
 
 
 def index_map_for(explain: Explain | None) -> IndexMap:
@@ -145,9 +230,3 @@ def index_map_for(explain: Explain | None) -> IndexMap:
             elif use := default.use_for(name):
                 guessed.append((name, use))
     return IndexMap((*stated, *default.pairs, *guessed))
-
-
-def _index_folded(shape: Shape) -> Shape:
-    """CQL index names have no letter case."""
-    index = value_of(shape, Type.USE)
-    return with_value(shape, Type.USE, index.lower()) if isinstance(index, str) else shape

@@ -46,6 +46,8 @@ class Traits:
     """The most records that one request brought."""
     present_is_limited: bool | None = None
     """Whether more than that were asked for."""
+    most_terms: int | None = None
+    """The most terms that it took in one query, if it refused a larger one."""
     counts: str | None = None
     features: tuple[tuple[str, str], ...] = ()
     """Pairs of a `Feature` and its verdict."""

@@ -5,6 +5,8 @@ from prober.query.cql import parse_cql, to_cql
 from prober.query.pqf import parse_pqf, to_pqf
 from prober.query.tree import Clause, Language, Query, operands_of
 
+__all__ = ["language_of", "parse_cql", "parse_pqf", "parse_query", "query_text", "to_cql", "to_pqf"]
+
 
 def parse_query(text: str, language: str | None = None) -> Query:
     """Read a query: PQF if it starts with `@`, else CQL, unless `language` says which."""

@@ -37,3 +37,9 @@ def ancestors(use: int | None) -> tuple[int, ...]:
     same = {use, *synonyms(use)}
     parent = next((p for p, children in _children().items() if same.intersection(children)), None)
     return roots() if parent is None else (parent, *ancestors(parent))
+
+
+def subject_side(use: int) -> int | None:
+    """For a name, the access point that finds it as a subject."""
+    side: int | None = table("data/hierarchy.toml")["as_subject"].get(str(use))
+    return side

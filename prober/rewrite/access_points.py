@@ -1,73 +1,126 @@
-"""Rules for an access point that the target lacks."""
+"""Rules for an access point that the target lacks, or on which the rest of the leaf fails."""
 
 from collections.abc import Iterator
 
-from prober.query.bib1 import Type, Use, attribute_name
-from prober.query.hierarchy import ancestors, children_of, is_root, synonyms
-from prober.query.tree import BIB1, Attribute, Leaf, Operator, join, with_value
-from prober.rewrite.moves import Move, Situation
-from prober.rewrite.result import Fidelity, Mode
+from prober.profile.coverage import Coverage, coverage
+from prober.profile.evidence import Verdict
+from prober.query.bib1 import Completeness, Structure, Type, Use, attribute_name
+from prober.query.hierarchy import ancestors, children_of, is_root, subject_side, synonyms
+from prober.query.tree import Attribute, Language, Leaf, Operator, join, with_value
+from prober.rewrite.moves import (
+    APPROXIMATE,
+    EXACT,
+    NARROWER,
+    WIDER,
+    Move,
+    Situation,
+    is_comparison,
+)
+from prober.rewrite.relation import year_of
 
-
-def other_access_points(leaf: Leaf, situation: Situation) -> Iterator[Move]:
-    """Each move starts from the access point asked for, as containment need not chain."""
-    origin, profile = situation.origin, situation.profile
-    if leaf.value(Type.USE) != (origin and origin.value):
-        return
-    if origin is None:
-        yield from _to(Use.ANY, leaf, situation, Fidelity.EXACT, 0.5, "is the same")
-        return
-    use = profile.use_for(origin.value) if origin.set == BIB1 else None
-    if use is not None:
-        yield from _to(use, leaf, situation, Fidelity.EXACT, 0.1, "is the same")
-        for synonym in synonyms(use):
-            if is_root(use):
-                yield from _to(synonym, leaf, situation, Fidelity.EXACT, 0.5, "is the same")
-            elif situation.mode is Mode.WIDEN:
-                yield from _to(synonym, leaf, situation, Fidelity.WIDER, 0.5, "contains it")
-            else:
-                yield from _to(synonym, leaf, situation, Fidelity.NARROWER, 0.5, "is part of it")
-    if situation.mode is Mode.WIDEN:
-        for distance, parent in enumerate(ancestors(use), start=1):
-            cost = 8 + distance if is_root(parent) else 4 + distance
-            yield from _to(parent, leaf, situation, Fidelity.WIDER, cost, "contains it")
-    elif use is not None:
-        yield from _to_children(use, leaf, situation)
+_TRUSTED = (Coverage.SEEN, Coverage.ASSUMED)
 
 
 def _name(value: int | str) -> str:
     return attribute_name(Attribute(Type.USE, value))
 
 
-def _to(
-    use: int, leaf: Leaf, situation: Situation, effect: Fidelity, cost: float, relation: str
-) -> Iterator[Move]:
-    for rank, name in enumerate(situation.profile.names_for(use)):
-        moved = leaf.with_value(Type.USE, name)
-        if moved != leaf:
-            step = f"searching {_name(name)} instead, assuming that it {relation}"
-            yield Move(moved, effect, cost + rank / 100, step)
+def _meaning(leaf: Leaf, situation: Situation) -> int | None:
+    use = next((a for a in leaf.attributes if a.type == Type.USE), None)
+    return Use.ANY if use is None else situation.profile.meaning(use)
 
 
-def _to_children(use: int, leaf: Leaf, situation: Situation) -> Iterator[Move]:
+def same_access_point(leaf: Leaf, situation: Situation) -> Iterator[Move]:
+    """Another name for it: another CQL index, or Anywhere for Any."""
+    use, profile = _meaning(leaf, situation), situation.profile
+    if use is None:
+        return
+    for same in (use, *synonyms(use)) if is_root(use) else (use,):
+        for rank, name in enumerate(profile.names_for(same)):
+            step = f"searching {_name(name)} instead, assuming that it is the same"
+            cost = (0.1 if same == use else 0.5) + rank / 100
+            yield Move(leaf.with_value(Type.USE, name), EXACT, cost, step)
+    has_it = profile.check_shape(with_value((), Type.USE, leaf.value(Type.USE))).verdict.works
+    if is_root(use) and profile.language is Language.PQF and not has_it:
+        # With no Use at all, the server chooses. An audit may have seen it choose keywords.
+        is_keywords = profile.check_shape(()).verdict is Verdict.VERIFIED
+        step = "leaving the access point to the server"
+        if is_keywords or _is_origin(leaf, situation):
+            said = f"{step}, assuming that it searches everywhere" if is_keywords else step
+            yield Move(
+                leaf.with_value(Type.USE, None), EXACT if is_keywords else APPROXIMATE, 4, said
+            )
+
+
+def wider_access_point(leaf: Leaf, situation: Situation) -> Iterator[Move]:
+    use, profile = _meaning(leaf, situation), situation.profile
+    if use is not None and (as_subject := subject_side(use)):
+        # The paper takes Personal name for a synonym of Author, but it finds subjects too.
+        names = [next(iter(profile.names_for(part)), part) for part in (*synonyms(use), as_subject)]
+        either = join(Operator.OR, (leaf.with_value(Type.USE, name) for name in names))
+        step = f"searching {' or '.join(map(_name, names))} instead, assuming that they contain it"
+        # The words of a list could stand one in each, so a list is taken apart first.
+        if leaf.value(Type.STRUCTURE) != Structure.WORD_LIST or len(leaf.term.split()) == 1:
+            is_sure = coverage(profile, names[0], synonyms(use)[0]) in _TRUSTED
+            yield Move(either, WIDER if is_sure else APPROXIMATE, 2, step)
+        yield Move(
+            leaf.with_value(Type.USE, names[0]),
+            APPROXIMATE,
+            1,
+            f"searching {_name(names[0])} instead",
+        )
+        parents = [parent for parent in ancestors(use) if is_root(parent)]
+    else:
+        parents = [*(synonyms(use) if use and not is_root(use) else ()), *ancestors(use)]
+    for distance, parent in enumerate(parents, start=1):
+        if is_root(parent) and is_comparison(leaf):
+            return  # A year is not compared with every word of a record.
+        for rank, name in enumerate(profile.names_for(parent)):
+            known = coverage(profile, name, use)
+            if known is not Coverage.REFUTED:
+                effect = APPROXIMATE if known is Coverage.DOUBTFUL else WIDER
+                cost = (8 if is_root(parent) else 3) + distance / 2 + rank / 100
+                step = f"searching {_name(name)} instead, {known.value}"
+                yield Move(leaf.with_value(Type.USE, name), effect, cost, step)
+
+
+def narrower_access_points(leaf: Leaf, situation: Situation) -> Iterator[Move]:
     """The paper takes the children's intersection. Their union is as safe, and loses less."""
-    names = list(_working_descendants(use, situation))[: situation.most_leaves]
+    use, whole = _meaning(leaf, situation), leaf.value(Type.USE) or Use.ANY
+    if use is None:
+        return
+    parts = synonyms(use) if subject_side(use) else children_of(use)
+    names = list(_working(parts, whole, situation))[: situation.most_leaves]
     if names:
         union = join(Operator.OR, (leaf.with_value(Type.USE, name) for name in names))
-        listed = " or ".join(map(_name, names))
-        step = f"searching {listed} instead, assuming that each is part of it"
-        yield Move(union, Fidelity.NARROWER, 5, step)
+        step = f"searching {' or '.join(map(_name, names))} instead"
+        yield Move(union, NARROWER, 5, f"{step}, assuming that each is part of it")
+        if _is_origin(leaf, situation):
+            yield Move(union, APPROXIMATE, 3, step)
 
 
-def _working_descendants(use: int, situation: Situation) -> Iterator[int | str]:
+def _is_origin(leaf: Leaf, situation: Situation) -> bool:
+    return leaf.value(Type.USE) == (situation.origin and situation.origin.value)
+
+
+def _working(uses: tuple[int, ...], whole: int | str, situation: Situation) -> Iterator[int | str]:
     profile = situation.profile
-    for child in children_of(use):
-        names = (name for same in (child, *synonyms(child)) for name in profile.names_for(same))
-        working = (
-            n for n in names if profile.check_shape(with_value((), Type.USE, n)).verdict.works
-        )
-        name = next(working, None)
-        if name is None:
-            yield from _working_descendants(child, situation)
-        else:
+    for use in uses:
+        names = profile.names_for(use)
+        works = (n for n in names if profile.check_shape(with_value((), Type.USE, n)).verdict.works)
+        name = next(works, None)
+        if name is not None and coverage(profile, whole, use) in _TRUSTED:
             yield name
+        else:
+            yield from _working(children_of(use), whole, situation)
+
+
+def own_register(leaf: Leaf, situation: Situation) -> Iterator[Move]:
+    """Zebra can have an index that answers only for years, or only for whole fields."""
+    as_year = leaf.with_value(Type.STRUCTURE, Structure.YEAR)
+    as_whole = leaf.with_value(Type.COMPLETENESS, Completeness.FIELD)
+    check = situation.profile.check_shape
+    if all(map(year_of, leaf.term.split())) and check(as_year.attributes).verdict.works:
+        yield Move(as_year, EXACT, 0.2, "searching for it as a year")
+    if check(as_whole.attributes).verdict.works:
+        yield Move(as_whole, NARROWER, 4, "looking for it as the whole field")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import TypeAlias
 
-from prober.query.tree import Operator, Query, join
+from prober.query.tree import Leaf, Operator, Query, join
 
 
 class Constant(Enum):
@@ -39,16 +39,21 @@ def _complement(value: Value) -> Value:
 
 
 def _intersection(values: Sequence[Value]) -> Value:
-    wanted: dict[Query, None] = {}
-    unwanted: dict[Query, None] = {}
+    # A leaf that is there twice is kept once. Comparing whole subtrees would not be linear.
+    wanted: dict[object, Query] = {}
+    unwanted: dict[object, Query] = {}
     for value in values:
         if isinstance(value, AllBut):
-            unwanted[value.query] = None
+            unwanted[_identity(value.query)] = value.query
         elif not isinstance(value, Constant):
-            wanted[value] = None
+            wanted[_identity(value)] = value
         elif value is Constant.NONE:
             return value
     if not wanted:
-        return AllBut(join(Operator.OR, unwanted)) if unwanted else Constant.ALL
-    kept = join(Operator.AND, wanted)
-    return join(Operator.NOT, (kept, *unwanted)) if unwanted else kept
+        return AllBut(join(Operator.OR, unwanted.values())) if unwanted else Constant.ALL
+    kept = join(Operator.AND, wanted.values())
+    return join(Operator.NOT, (kept, *unwanted.values())) if unwanted else kept
+
+
+def _identity(query: Query) -> object:
+    return (query.term, query.attributes, query.term_type) if isinstance(query, Leaf) else id(query)

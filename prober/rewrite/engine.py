@@ -1,90 +1,76 @@
-"""Rewrite a whole query, carrying each leaf's polarity down the tree."""
+"""The rewriter."""
 
-from dataclasses import replace
-
-from prober.profile.evidence import access_point
+from prober.errors import ProberError
 from prober.profile.profile import Profile
-from prober.query import parse_query, query_text
-from prober.query.clauses import as_cql, proximity_of
-from prober.query.tree import Boolean, Language, Leaf, Operator, Query, ResultSet, Sorted
-from prober.rewrite.algebra import AllBut, Constant, Value, combine
-from prober.rewrite.moves import Situation
-from prober.rewrite.planner import Planner
+from prober.query import parse_query, to_cql, to_pqf
+from prober.query.clauses import as_cql
+from prober.query.tree import MAX_LEAVES, Boolean, Language, Query, operands_of
+from prober.rewrite.algebra import AllBut, Constant, Value
 from prober.rewrite.result import Fidelity, Mode, Rewrite
+from prober.rewrite.templates import Templates
+from prober.rewrite.walk import Walk
 
 MOST_LEAVES_FOR_ONE = 64
+"""What one leaf may become. A rule that would pass this gives way to the next best."""
+
+_MODES: dict[str, Mode] = {mode: mode for mode in Mode}
 
 
 class Rewriter:
-    """Rewrites queries for one target, from its profile alone."""
+    """Rewrites queries for one target, from its profile alone.
+
+    Keep it: it gets quicker as it meets the same kinds of leaf again. It is safe to share
+    between threads.
+    """
 
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
+        self._templates = Templates(profile)
 
     def rewrite(
         self, query: str | Query, mode: str = Mode.WIDEN, language: str | None = None
     ) -> Rewrite:
+        """Raises `QueryError` for a query that cannot be read."""
+        if mode not in _MODES:
+            raise ProberError(f"unknown mode {mode!r}: use widen or narrow")
         tree = parse_query(query, language) if isinstance(query, str) else query
-        walk = _Walk(self.profile)
-        value = walk.value_of(tree, Mode(mode))
+        walk, value = self._walk(tree, _MODES[mode], may_approximate=False)
+        if isinstance(value, Constant | AllBut) and not walk.is_exact:
+            second_walk, second = self._walk(tree, _MODES[mode], may_approximate=True)
+            if not isinstance(second, Constant | AllBut):
+                walk, value = second_walk, second
         speaks = self.profile.language
         if isinstance(value, Constant | AllBut):
-            left = "no record" if value is Constant.NONE else "every record"
+            left = "no record" if value is Constant.NONE else "every record, or nearly"
             steps = (*walk.steps, f"nothing is left to send: the query would stand for {left}")
             return Rewrite(None, Fidelity.UNANSWERABLE, steps, speaks, None)
         loss = Fidelity.WIDER if mode == Mode.WIDEN else Fidelity.NARROWER
-        version = self.profile.traits.protocol_version or "1.2"
-        text = query_text(as_cql(value, version) if speaks is Language.CQL else value)
-        return Rewrite(
-            text, Fidelity.EXACT if walk.exact else loss, tuple(walk.steps), speaks, value
+        fidelity = (
+            Fidelity.APPROXIMATE
+            if walk.is_approximate
+            else Fidelity.EXACT
+            if walk.is_exact
+            else loss
         )
+        if speaks is Language.CQL:
+            text = to_cql(as_cql(value, self.profile.traits.protocol_version or "1.2"))
+        else:
+            text = to_pqf(value)
+        return Rewrite(text, fidelity, tuple(walk.steps), speaks, value)
+
+    def _walk(self, tree: Query, mode: Mode, may_approximate: bool) -> tuple[Walk, Value]:
+        """With less and less room for each leaf, until the whole is small enough for the server."""
+        limit = self.profile.traits.most_terms
+        room = MOST_LEAVES_FOR_ONE
+        while room > 1 and room * _size(tree) > MAX_LEAVES:
+            room //= 2
+        while True:
+            walk = Walk(self.profile, self._templates, room, may_approximate)
+            value = walk.run(tree, mode)
+            if room == 1 or not limit or not isinstance(value, Boolean) or _size(value) <= limit:
+                return walk, value
+            room = min(room // 2, limit)
 
 
-class _Walk:
-    def __init__(self, profile: Profile) -> None:
-        self.profile = profile
-        self.exact = True
-        self.steps: dict[str, None] = {}
-
-    def value_of(self, node: Query, mode: Mode) -> Value:
-        if isinstance(node, ResultSet):
-            return node
-        if isinstance(node, Sorted):
-            value = self.value_of(node.query, mode)
-            if self.profile.language is Language.PQF:
-                self.steps["a type-1 query cannot sort: leaving sortBy out"] = None
-            elif not isinstance(value, Constant | AllBut):
-                return replace(node, query=value)
-            return value
-        if isinstance(node, Boolean):
-            return (
-                self._proximity(node, mode)
-                if node.operator is Operator.PROX
-                else self._boolean(node, mode)
-            )
-        leaf = self.profile.native(node)
-        situation = Situation(
-            self.profile, mode, access_point(leaf.attributes), MOST_LEAVES_FOR_ONE
-        )
-        plan = Planner(situation).plan(leaf)
-        self.exact &= plan.fidelity is Fidelity.EXACT
-        self.steps |= dict.fromkeys(plan.steps)
-        return plan.value
-
-    def _boolean(self, node: Boolean, mode: Mode) -> Value:
-        first, *rest = node.operands
-        rest_mode = mode.opposite if node.operator is Operator.NOT else mode
-        values = [self.value_of(first, mode), *(self.value_of(o, rest_mode) for o in rest)]
-        return combine(node.operator, values)
-
-    def _proximity(self, node: Boolean, mode: Mode) -> Value:
-        near = node.proximity or proximity_of(node.modifiers)
-        values = [self.value_of(operand, mode) for operand in node.operands]
-        leaves = tuple(value for value in values if isinstance(value, Leaf))
-        if len(leaves) == len(values) and not near.exclusion:
-            return Boolean(Operator.PROX, leaves, proximity=near)
-        self.exact = False
-        self.steps["proximity needs two plain terms: leaving the distance out"] = None
-        if mode is Mode.NARROW:
-            return Constant.NONE
-        return values[0] if near.exclusion else combine(Operator.AND, values)
+def _size(query: Query) -> int:
+    return sum(1 for _ in operands_of(query))

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from prober.profile.profile import Profile
-from prober.query.bib1 import Type
+from prober.query.bib1 import PLAIN, Relation, Type
 from prober.query.tree import Attribute, Leaf, Query
 from prober.rewrite.result import Fidelity, Mode
+
+EXACT, WIDER, NARROWER = Fidelity.EXACT, Fidelity.WIDER, Fidelity.NARROWER
+APPROXIMATE = Fidelity.APPROXIMATE
 
 
 @dataclass(frozen=True)
@@ -17,24 +20,45 @@ class Situation:
     origin: Attribute | None
     """The access point that the user asked for."""
     most_leaves: int
+    may_approximate: bool = False
 
 
 class Move(NamedTuple):
-    """One way to replace a leaf. The new leaves need not be usable yet: moves chain."""
+    """One way to replace a leaf. The new leaves need not be usable yet: moves chain.
+
+    A rule offers its moves in both directions, and the planner takes those that fit.
+    """
 
     replacement: Query
     effect: Fidelity
     cost: float
-    """How much it changes the records found. The cheapest usable chain wins."""
+    """Roughly how much it changes the records found. The cheapest usable chain wins."""
     step: str
 
 
 class Rule(NamedTuple):
     moves: Callable[[Leaf, Situation], Iterator[Move]]
-    changes: tuple[Type, ...]
-    """It is tried when one of these types is to blame."""
+    changes: tuple[int, ...]
+    """It is tried when one of these attribute types is to blame."""
 
 
 def words_of(term: str) -> list[str]:
     """Punctuation that stands alone is no word: a search for it would find nothing."""
     return [word for word in term.split() if any(map(str.isalnum, word))]
+
+
+def meant(leaf: Leaf, type_: Type) -> int | str | None:
+    """The leaf's value for a type, or what leaving the type out is taken to mean."""
+    return leaf.value(type_) or PLAIN.get(type_)
+
+
+def is_comparison(leaf: Leaf) -> bool:
+    return meant(leaf, Type.RELATION) in (1, 2, 4, 5, 6, Relation.WITHIN)
+
+
+def made_plain(leaf: Leaf, *types: Type) -> Leaf:
+    """With plain values for those of the types that it spells out."""
+    for type_ in types:
+        if leaf.value(type_) is not None:
+            leaf = leaf.with_value(type_, PLAIN[type_])
+    return leaf

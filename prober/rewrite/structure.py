@@ -2,38 +2,100 @@
 
 from collections.abc import Iterator
 
-from prober.query.bib1 import PLAIN, Relation, Structure, Truncation, Type
+from prober.query.bib1 import Structure, Truncation, Type
 from prober.query.tree import Leaf, Operator, join
-from prober.rewrite.moves import Move, Situation, words_of
-from prober.rewrite.result import Fidelity
+from prober.rewrite.moves import (
+    EXACT,
+    NARROWER,
+    WIDER,
+    Move,
+    Situation,
+    is_comparison,
+    made_plain,
+    meant,
+    words_of,
+)
+
+_LISTS = (Structure.WORD_LIST, Structure.FREE_TEXT)
+_ENDS = (Truncation.RIGHT, Truncation.LEFT, Truncation.BOTH)
+
+
+def same_word(leaf: Leaf, situation: Situation) -> Iterator[Move]:
+    """For a single word, or a year, the structures all mean the same."""
+    structure, words = leaf.value(Type.STRUCTURE), words_of(leaf.term)
+    if structure not in (None, Structure.PHRASE, Structure.WORD, Structure.YEAR, *_LISTS):
+        return
+    if len(words) != 1 and not is_comparison(leaf):
+        return
+    # A server may take "e-mail" for two words, and then a list is looser than the others.
+    is_split = not is_comparison(leaf) and not words[0].replace("#", "").rstrip(".,;:").isalnum()
+    for cost, other, step in (
+        (0.1, Structure.WORD, "searching for it as a word"),
+        (0.15, None, "leaving the structure out, as it is one word"),
+        (0.2, Structure.PHRASE, "searching for it as a one-word phrase"),
+        (0.3, Structure.WORD_LIST, "searching for it as a one-word list"),
+    ):
+        loosens = is_split and other in _LISTS and structure not in _LISTS
+        tightens = is_split and structure in _LISTS and other == Structure.PHRASE
+        effect = WIDER if loosens else NARROWER if tightens else EXACT
+        yield Move(leaf.with_value(Type.STRUCTURE, other), effect, cost, step)
 
 
 def phrase_to_words(leaf: Leaf, situation: Situation) -> Iterator[Move]:
-    words = words_of(leaf.term)
-    if leaf.value(Type.STRUCTURE) != Structure.PHRASE or not words:
+    structure, words = leaf.value(Type.STRUCTURE), words_of(leaf.term)
+    truncation = meant(leaf, Type.TRUNCATION)
+    if len(words) < 2 or structure in _LISTS or is_comparison(leaf):
         return
-    if len(words) == 1:
-        word = leaf.with_value(Type.STRUCTURE, Structure.WORD)
-        yield Move(word, Fidelity.EXACT, 0.1, "the phrase is one word: searching for a word")
-    elif leaf.value(Type.RELATION) in (None, Relation.EQUAL):
-        loose = leaf.with_value(Type.STRUCTURE, Structure.WORD)
-        for type_ in (Type.POSITION, Type.COMPLETENESS):
-            if loose.value(type_) is not None:
-                loose = loose.with_value(type_, PLAIN[type_])
-        last = len(words) - 1
-        leaves = [_word(loose, word, i == 0, i == last) for i, word in enumerate(words)]
-        kept = leaves[: situation.most_leaves]
-        which = "both" if len(kept) == 2 == len(words) else "all the"
-        which = which if len(kept) == len(words) else f"the first {len(kept)}"
-        step = f"looking for {which} words instead"
-        yield Move(join(Operator.AND, kept), Fidelity.WIDER, 2, step)
+    if truncation not in (*_ENDS, Truncation.NONE, Truncation.MASK):
+        return
+    loose = made_plain(leaf, Type.POSITION, Type.COMPLETENESS)
+    word = loose.with_value(Type.STRUCTURE, structure and Structure.WORD)
+    last = len(words) - 1
+    leaves = [_word(word, text, at == 0, at == last) for at, text in enumerate(words)]
+    kept = leaves[: situation.most_leaves]
+    which = "both" if len(words) == 2 else "all the"
+    which = which if len(kept) == len(words) else f"the first {len(kept)} of its"
+    cost = 2 + 3 * (loose != leaf) + 4 * (len(kept) < len(words))
+    yield Move(join(Operator.AND, kept), WIDER, cost, f"looking for {which} words instead")
+    if truncation == Truncation.NONE:
+        listed = loose.with_value(Type.STRUCTURE, Structure.WORD_LIST).with_term(" ".join(words))
+        yield Move(
+            listed, WIDER, 3 + 3 * (loose != leaf), "looking for its words in any order instead"
+        )
+    if structure == Structure.WORD:
+        phrase = leaf.with_value(Type.STRUCTURE, Structure.PHRASE)
+        yield Move(phrase, NARROWER, 1, "looking for it as a phrase instead")
 
 
 def _word(leaf: Leaf, word: str, first: bool, last: bool) -> Leaf:
     """Right truncation stays on the last word alone, and left on the first."""
     truncation = leaf.value(Type.TRUNCATION)
-    if truncation in (Truncation.RIGHT, Truncation.LEFT, Truncation.BOTH):
+    if truncation in _ENDS:
         left = first and truncation != Truncation.RIGHT
         right = last and truncation != Truncation.LEFT
         truncation = Truncation.LEFT if left else Truncation.RIGHT if right else Truncation.NONE
+    elif truncation == Truncation.MASK and "#" not in word:
+        truncation = Truncation.NONE
     return leaf.with_value(Type.TRUNCATION, truncation).with_term(word)
+
+
+def list_to_words(leaf: Leaf, situation: Situation) -> Iterator[Move]:
+    """In bib-1, the other attributes of a word list apply to each of its words."""
+    structure, words = leaf.value(Type.STRUCTURE), words_of(leaf.term)
+    if structure not in _LISTS or len(words) < 2 or is_comparison(leaf):
+        return
+    word = leaf.with_value(Type.STRUCTURE, Structure.WORD)
+    kept = [word.with_term(text) for text in words[: situation.most_leaves]]
+    is_all = structure == Structure.WORD_LIST
+    joined = join(Operator.AND if is_all else Operator.OR, kept)
+    if len(kept) == len(words):
+        yield Move(
+            joined, EXACT, 0.3, f"looking for its words joined by {'AND' if is_all else 'OR'}"
+        )
+    else:
+        step = f"looking for the first {len(kept)} of its words alone"
+        yield Move(joined, WIDER if is_all else NARROWER, 6, step)
+    is_plain = made_plain(leaf, Type.POSITION, Type.COMPLETENESS, Type.TRUNCATION) == leaf
+    if is_plain:
+        phrase = leaf.with_value(Type.STRUCTURE, Structure.PHRASE)
+        yield Move(phrase, NARROWER, 7, "looking for its words as a phrase")

@@ -19,6 +19,9 @@ from prober.query.tree import Language
 from prober.store.format import FORMAT, connect, format_of, sqlite_errors
 from prober.target import Login, Target, looks_like_address, parse_target
 
+LEARNING = "learning"
+"""The depth of a row in `audits` that holds what a live search learnt."""
+
 _JSON_COLUMNS = {"tags", "traits", "explain_summary", "names", "relations", "evidence"}
 _TARGETS = "SELECT * FROM targets LEFT JOIN logins ON logins.target_id = targets.id"
 
@@ -89,8 +92,10 @@ class Cache:
     def last_audit(self, name: str) -> AuditSummary | None:
         rows = self._rows(
             "SELECT finished_at, depth, status, requests, error FROM audits"
-            " WHERE target_id = (SELECT id FROM targets WHERE name = ?) ORDER BY id DESC LIMIT 1",
+            " WHERE target_id = (SELECT id FROM targets WHERE name = ?) AND depth != ?"
+            " ORDER BY id DESC LIMIT 1",
             name,
+            LEARNING,
         )
         return AuditSummary(**rows[0]) if rows else None
 

@@ -2,18 +2,19 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from prober.errors import CacheError, ProberError
 from prober.profile import serial
-from prober.profile.evidence import Observation
-from prober.profile.merge import merged
+from prober.profile.evidence import Finding, Observation
+from prober.profile.merge import merged, with_lessons
 from prober.profile.profile import Profile
+from prober.query.tree import Language
 from prober.session.log import now
-from prober.store.cache import Cache
+from prober.store.cache import LEARNING, Cache
 from prober.store.format import sqlite_errors
 from prober.target import Target
 
@@ -86,35 +87,47 @@ class Store(Cache):
     def save_audit(self, result: AuditResult) -> None:
         """The observations are always kept. The profile changes only if the audit completed."""
         with self._transaction("IMMEDIATE"):
-            target_id = self._id(result.target)
-            audit = {
-                "target_id": target_id,
-                "started_at": result.started_at,
-                "finished_at": now(),
-                "depth": result.depth,
-                "status": result.status,
-                "requests": len(result.observations),
-                "cause": result.cause,
-                "error": result.error,
-            }
-            self._insert("audits", [audit])
-            audit_id = self._rows("SELECT last_insert_rowid() AS id")[0]["id"]
-            # An audit numbers its observations from 1.
-            base = self._rows("SELECT coalesce(max(id), 0) AS id FROM observations")[0]["id"]
-            rows = map(serial.observation_to_json, result.observations)
-            self._insert(
-                "observations", (r | {"id": r["id"] + base, "audit_id": audit_id} for r in rows)
-            )
+            offset = self._write_audit(result)
             if result.profile:
-                findings = tuple(
-                    replace(finding, evidence=tuple(id_ + base for id_ in finding.evidence))
-                    for finding in result.profile.findings
-                )
-                new, old = (
-                    replace(result.profile, findings=findings),
-                    self.find_profile(result.target.name),
-                )
-                self._write_profile(target_id, merged(old, new) if old else new)
+                new = replace(result.profile, findings=_shifted(result.profile.findings, offset))
+                old = self.find_profile(result.target.name)
+                self._write_profile(self._id(result.target), merged(old, new) if old else new)
+
+    def save_lessons(
+        self,
+        target: Target,
+        language: Language,
+        lessons: Sequence[Finding],
+        observations: Sequence[Observation],
+    ) -> None:
+        """Add what a live search learnt. `language` counts only if there is no profile yet."""
+        cited = {id_ for lesson in lessons for id_ in lesson.evidence}
+        evidence = tuple(seen for seen in observations if seen.id in cited)
+        with self._transaction("IMMEDIATE"):
+            old = self.find_profile(target.name) or Profile(target.name, language)
+            offset = self._write_audit(AuditResult(target, LEARNING, evidence[0].at, evidence, old))
+            self._write_profile(self._id(target), with_lessons(old, _shifted(lessons, offset)))
+
+    def _write_audit(self, result: AuditResult) -> int:
+        """A session numbers its observations from 1. Gives what was added to those numbers."""
+        audit = {
+            "target_id": self._id(result.target),
+            "started_at": result.started_at,
+            "finished_at": now(),
+            "depth": result.depth,
+            "status": result.status,
+            "requests": len(result.observations),
+            "cause": result.cause,
+            "error": result.error,
+        }
+        self._insert("audits", [audit])
+        audit_id = self._rows("SELECT last_insert_rowid() AS id")[0]["id"]
+        offset: int = self._rows("SELECT coalesce(max(id), 0) AS id FROM observations")[0]["id"]
+        rows = map(serial.observation_to_json, result.observations)
+        self._insert(
+            "observations", (r | {"id": r["id"] + offset, "audit_id": audit_id} for r in rows)
+        )
+        return offset
 
     def _write_profile(self, target_id: int, profile: Profile) -> None:
         self._connection.execute("DELETE FROM profiles WHERE target_id = ?", (target_id,))
@@ -150,6 +163,10 @@ class Store(Cache):
             file = Path(f"{self.path}{suffix}")
             if file.exists():
                 file.chmod(_OWNER_ONLY)
+
+
+def _shifted(findings: Iterable[Finding], offset: int) -> tuple[Finding, ...]:
+    return tuple(replace(f, evidence=tuple(id_ + offset for id_ in f.evidence)) for f in findings)
 
 
 def _cell(value: Any) -> Any:

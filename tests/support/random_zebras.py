@@ -2,6 +2,10 @@
 
 from random import Random
 
+from prober.query.bib1 import use_named
+from prober.records.mapping import read_mapping
+from prober.tomlfile import Table
+
 FIELDS = {
     "title": ["245", "240", "490"],
     "author": ["100", "700", "710"],
@@ -21,7 +25,8 @@ FIELDS = {
 }
 
 
-def indexes(seed):
+def _registers(seed):
+    """For each field, the indexes that it goes into."""
     random, lines = Random(seed), {}
     for number, (name, tags) in enumerate(FIELDS.items()):
         if number > 2 and random.random() < 0.35:
@@ -32,4 +37,19 @@ def indexes(seed):
         registers += ["any"] * (number <= 2 or random.random() < 0.5)
         for tag in (tags[0], *(tag for tag in tags[1:] if random.random() < 0.7)):
             lines.setdefault(tag, {}).update(dict.fromkeys(registers))
-    return "".join(f"melm {tag} {','.join(names)}\n" for tag, names in lines.items())
+    return lines
+
+
+def indexes(seed):
+    return "".join(f"melm {tag} {','.join(names)}\n" for tag, names in _registers(seed).items())
+
+
+def mapping(seed):
+    """The same for our own server, which also gets the access points that this Zebra lacks."""
+    registers, text = _registers(seed), ""
+    absent = {"date": ["260$c"], "anywhere": [tag for tag in registers if "any" in registers[tag]]}
+    for name, usual in (FIELDS | absent | {"any": []}).items():
+        tags = [tag for tag in registers if name in registers[tag]] or usual
+        apart = (tag if "$" in tag or tag < "010" else f"{tag}$a {tag}$b {tag}$x" for tag in tags)
+        text += f'[use.{use_named(name)}]\nmarc21 = "{" ".join(apart)}"\n'
+    return read_mapping(Table.parse(text, "mapping"))

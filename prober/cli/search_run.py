@@ -1,0 +1,73 @@
+"""Print each target's answer to a search as it comes."""
+
+from collections.abc import Sequence
+
+from prober.cli.output import print_json, say, warn
+from prober.fleet.connect import Connector
+from prober.query.tree import Query
+from prober.search.saving import found_to_json
+from prober.search.searcher import Result, SearchOptions, search_targets
+from prober.store.store import Store
+from prober.target import Target
+
+
+async def run_search(
+    store: Store,
+    targets: Sequence[Target],
+    query: Query,
+    options: SearchOptions,
+    timeout: float,
+    as_json: bool,
+) -> list[Result]:
+    results = []
+    async with Connector.for_searching(timeout) as connector:
+        async for result in search_targets(store, connector, targets, query, options):
+            results.append(result)
+            if as_json:
+                print_json(_as_json(result, options))
+            elif result.hits is not None or not result.error:
+                _print(result, options)
+            for problem in filter(None, (*result.fetched.warnings, result.error)):
+                warn(f"{result.target}: {problem}")
+    return results
+
+
+def _share_kept(result: Result, options: SearchOptions) -> float | None:
+    fetched = result.fetched
+    return len(fetched.records) / fetched.examined if options.filter and fetched.examined else None
+
+
+def _as_json(result: Result, options: SearchOptions) -> dict[str, object]:
+    rewrite = result.rewrite
+    return {
+        "target": result.target,
+        "sent": rewrite and rewrite.query,
+        "fidelity": rewrite and rewrite.fidelity,
+        "steps": rewrite.steps if rewrite else (),
+        "hits": result.hits,
+        "records": [found_to_json(found) for found in result.fetched.records],
+        "examined": result.fetched.examined,
+        "share_kept": _share_kept(result, options),
+        "searches": result.searches,
+        "warnings": result.fetched.warnings,
+        "error": result.error,
+    }
+
+
+def _print(result: Result, options: SearchOptions) -> None:
+    rewrite, fetched = result.rewrite, result.fetched
+    assert rewrite
+    hits = "" if result.hits is None else f"{result.hits:,} hit{'s' * (result.hits != 1)}, "
+    say(f"{result.target}: {hits}{rewrite.fidelity}")
+    for line in (*filter(None, [rewrite.query]), *(f"- {step}" for step in rewrite.steps)):
+        say(f"  {line}")
+    if (share := _share_kept(result, options)) is not None:
+        say(
+            f"  The filter kept {len(fetched.records)} of {fetched.examined} records ({share:.0%})."
+        )
+    for found in map(found_to_json, fetched.records):
+        about = ", ".join(str(found[key]) for key in ("author", "year") if found[key])
+        title = found["title"] or f"a record in {found['syntax']}"
+        mark = " [undecided]" if found["undecided"] else ""
+        say(f"  {found['position']:>4}. {title}{f' ({about})' if about else ''}{mark}")
+    say()

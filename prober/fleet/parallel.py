@@ -1,0 +1,31 @@
+"""Run many jobs at once, and take each result as it is ready."""
+
+import asyncio
+from collections.abc import AsyncIterator, Coroutine, Iterable
+from contextlib import nullcontext
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+async def as_they_finish(
+    jobs: Iterable[Coroutine[Any, Any, T]], most_at_once: int | None = None
+) -> AsyncIterator[T]:
+    """If the caller stops early, the jobs that are left are cancelled."""
+    slots = asyncio.Semaphore(most_at_once) if most_at_once else nullcontext()
+
+    async def run(job: Coroutine[Any, Any, T]) -> T:
+        try:
+            async with slots:
+                return await job
+        finally:
+            job.close()
+
+    tasks = [asyncio.create_task(run(job)) for job in jobs]
+    try:
+        for finished in asyncio.as_completed(tasks):
+            yield await finished
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)

@@ -1,0 +1,1 @@
+"""Live search over many targets: rewrite, send, learn, fetch, filter."""

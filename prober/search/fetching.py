@@ -1,0 +1,95 @@
+"""Fetch the records of a search in ranges, and perhaps check each against the user's query."""
+
+from dataclasses import dataclass, field
+
+from prober.profile.diagnostics import Diagnostic
+from prober.profile.profile import Profile
+from prober.query.tree import Query
+from prober.reading import Reading, read_record
+from prober.records.mapping import default_mapping
+from prober.records.matching import matches
+from prober.records.record import Record, Syntax
+from prober.session.interface import Retrieval, Session
+
+MOST_AT_ONCE = 50
+_FILTER_FACTOR = 20
+_LEAST_FILTERED = 200
+_UNAUDITED = (Syntax.USMARC, None, Syntax.XML, Syntax.SUTRS)
+
+
+@dataclass(frozen=True)
+class Found:
+    source: str
+    """The target's name."""
+    position: int
+    record: Record
+    reading: Reading | None
+    is_undecided: bool = False
+    """The filter kept it only because it could not tell."""
+
+
+@dataclass
+class Fetched:
+    records: list[Found] = field(default_factory=list)
+    examined: int = 0
+    warnings: list[str] = field(default_factory=list)
+
+
+async def fetch_into(
+    fetched: Fetched,
+    session: Session,
+    profile: Profile,
+    hits: int,
+    limit: int,
+    wanted: Query | None,
+) -> None:
+    """With `wanted`, only records that match it are kept. A failure leaves those fetched so far."""
+    traits = profile.traits
+    unaudited = (
+        ("marcxml", None) if traits.http_method or session.traits.http_method else _UNAUDITED
+    )
+    syntaxes: list[str | None] = [*traits.record_syntaxes[:1], *unaudited]
+    size = (
+        min(traits.largest_present or 1, MOST_AT_ONCE)
+        if traits.present_is_limited
+        else MOST_AT_ONCE
+    )
+    last = min(hits, max(_FILTER_FACTOR * limit, _LEAST_FILTERED) if wanted else limit)
+    start = 1
+    while start <= last and len(fetched.records) < limit:
+        count = min(size, last - start + 1, limit if start == 1 else size)
+        reply = await session.fetch(Retrieval(count, start, syntaxes[0]))
+        entries = reply.records[:count]
+        if not any(isinstance(entry, Record) for entry in entries) and not fetched.examined:
+            if len(syntaxes) > 1:
+                syntaxes.pop(0)
+                continue
+            entries = ()
+        if not entries:
+            said = reply.refusal or next(iter(reply.records), "the server sent none")
+            fetched.warnings.append(f"no records from number {start} on: {said}")
+            return
+        for position, entry in enumerate(entries, start):
+            if len(fetched.records) < limit:
+                _take(fetched, entry, position, profile, wanted)
+        start += len(entries)
+    if wanted and len(fetched.records) < limit and last < hits:
+        fetched.warnings.append(f"the filter stopped after {last:,} of {hits:,} records")
+
+
+def _take(
+    fetched: Fetched,
+    entry: Record | Diagnostic,
+    position: int,
+    profile: Profile,
+    wanted: Query | None,
+) -> None:
+    if isinstance(entry, Diagnostic):
+        fetched.warnings.append(f"record {position} was not sent: {entry}")
+        return
+    fetched.examined += 1
+    reading = read_record(entry, default_mapping(), profile.traits.record_encoding)
+    verdict = matches(wanted, reading.texts, default_mapping()) if wanted and reading else None
+    if verdict is not False:
+        is_undecided = wanted is not None and verdict is None
+        fetched.records.append(Found(profile.target, position, entry, reading, is_undecided))
