@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint system-packages
+.PHONY: demo test lint check-install system-packages
 
 demo: .venv/installed
 	$(BIN)/prober demo
@@ -14,6 +14,9 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+check-install: .venv/installed
+	sh scripts/check-install
 
 .venv/installed: pyproject.toml
 	PYTHON=$(PYTHON) sh scripts/make-venv

@@ -43,7 +43,11 @@ def print_profile(target: Target, profile: Profile, last: AuditSummary | None) -
     protocol = "SRU" if target.address.protocol is Protocol.SRU else "Z39.50 version"
     _line("Speaks", f"{protocol} {traits.protocol_version or '?'}, {profile.language.upper()}")
     _line("Software", f"{traits.implementation or ''} {traits.implementation_version or ''}")
-    _line("Audited", profile.audited_at or "never")
+    _line(
+        "Audited",
+        (profile.audited_at or "never")
+        + ", in part" * (profile.audited_at is not None and not traits.is_complete),
+    )
     if last and last.error:
         _line("Last try", f"{last.finished_at}, failed: {last.error}")
     explain = profile.explain

@@ -1,6 +1,7 @@
 """Audit many targets at once. One that fails ends no other."""
 
 import asyncio
+import traceback
 from collections.abc import AsyncIterator, Callable, Sequence
 
 from prober.errors import ProberError
@@ -65,4 +66,8 @@ async def _audit_one(
                 cause, error = str(failure.trouble), session.log.scrubbed(str(failure))
     except ProberError as failure:
         cause, error = "setup", str(failure)
+    except Exception as failure:
+        # Servers send things that nobody foresaw. That must not end the other targets' audits.
+        where = traceback.extract_tb(failure.__traceback__)[-1]
+        cause, error = "internal", f"a bug in prober: {failure!r}, in {where.name}"
     return AuditResult(target, depth, started_at, tuple(seen), profile, cause, error)

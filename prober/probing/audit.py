@@ -115,6 +115,7 @@ class _Audit:
         await calibration.check_phrase_truncation(lab)
         await controls.check_nonsense_values(study)
         await probe_features(lab)
+        study.note(is_complete=True)
 
     async def _examine(self, uses: Sequence[Attribute]) -> None:
         await self._uses.witness(await self._uses.sweep(uses))

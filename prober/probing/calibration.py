@@ -17,10 +17,12 @@ from prober.query.bib1 import (
     Type,
     Use,
     attribute_name,
+    numbered,
     type_name,
 )
 from prober.query.tree import Attribute, Leaf, Operator, Shape, join, shape_of, value_of, with_value
 
+_CUT_PHRASE = numbered("4=1 5=1")
 _ODD_DEFAULTS = (
     (Type.TRUNCATION, Truncation.RIGHT),
     (Type.TRUNCATION, Truncation.BOTH),
@@ -129,7 +131,7 @@ async def check_phrase_truncation(lab: Lab) -> None:
     """Zebra truncates every word of a phrase, where bib-1 means the last alone."""
     study = lab.study
     use = access_point(lab.anchor_leaf.attributes) if lab.anchor_leaf else None
-    shape = study.shape(use, (Attribute(4, 1), Attribute(5, 1)))
+    shape = study.shape(use, _CUT_PHRASE)
     trial = (
         await lab.shape_trial(shape)
         if use and study.knowledge.check(shape).verdict.works

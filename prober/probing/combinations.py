@@ -10,7 +10,7 @@ from prober.query.bib1 import Type, numbered
 from prober.query.tree import Attribute, Shape
 
 _MOST_ROUNDS = 6
-_DATE_COMPANY = numbered("3=1") + numbered("4=1")
+_DATE_COMPANY = numbered("3=1") + numbered("3=2") + numbered("4=1")
 
 
 class CombinationProbe:

@@ -10,14 +10,16 @@ from prober.probing.witness import Witness
 from prober.profile.evidence import Verdict
 from prober.profile.traits import Feature
 from prober.query.bib1 import Use
-from prober.query.hierarchy import ancestors, roots
+from prober.query.hierarchy import ancestors, roots, synonyms
 from prober.query.tree import Attribute, Leaf, Operator, join
 
 _MAIN = (Use.TITLE, Use.SUBJECT, Use.AUTHOR)
-_MOST_ASKED_FOR = (Use.ISBN, Use.DATE_OF_PUBLICATION, 1018)
+_BROAD_KINDS = (Use.TITLE, Use.SUBJECT, Use.PERSONAL_AUTHOR)
+_MOST_ASKED_FOR = (Use.ISBN, Use.DATE_OF_PUBLICATION, Use.PUBLISHER)
 _FAMILY_HEADS = (
     Use.TITLE,
     Use.AUTHOR,
+    Use.PERSONAL_NAME,
     Use.PERSONAL_AUTHOR,
     Use.SUBJECT,
     Use.DATE,
@@ -26,7 +28,7 @@ _FAMILY_HEADS = (
 
 
 def _design(specimen: Specimen, kind: int) -> Witness | None:
-    terms = specimen.terms_only_in(kind) if specimen.is_marc or kind in (4, 21, 1004) else ()
+    terms = specimen.terms_only_in(kind) if specimen.is_marc or kind in _BROAD_KINDS else ()
     return Witness((terms,), (), True) if terms else None
 
 
@@ -37,7 +39,8 @@ async def measure_containment(lab: Lab) -> None:
     found: dict[tuple[Attribute, int], bool] = {}
     for parent in filter(None, (root, *map(study.sound_use, _FAMILY_HEADS))):
         meaning = study.meaning(parent)
-        kinds = [kind for kind in sampling_mapping().access_points if meaning in ancestors(kind)]
+        same = {meaning, *synonyms(meaning or 0)}
+        kinds = [kind for kind in sampling_mapping().access_points if same & set(ancestors(kind))]
         if parent == root:
             # An Any that leaves out one kind of number or note tends to leave out many.
             outer = [kind for kind in kinds if not set(_MAIN) & {kind, *ancestors(kind)}]

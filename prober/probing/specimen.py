@@ -94,7 +94,9 @@ class Specimen:
             return tuple(dict.fromkeys(text.years(" ".join(values))))[:2]
         forms = []
         for value in filter(None, values[:3]):
-            number = re.match(r"[0-9][0-9-]+[0-9xX]\b", value) if kind in (Use.ISBN, 8) else None
+            number = (
+                re.match(r"[0-9][0-9-]+[0-9xX]\b", value) if kind in (Use.ISBN, Use.ISSN) else None
+            )
             forms += [number[0], number[0].replace("-", "")] if number else [value]
         usable = (f for f in forms if f.isascii() and f.isprintable() and re.search(r"\w\w", f))
         return tuple(dict.fromkeys(usable))[:3]

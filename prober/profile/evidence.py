@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import lru_cache
 
 from prober.profile.diagnostics import Diagnostic
 from prober.query.bib1 import Type
@@ -82,6 +83,7 @@ class Finding:
         return self.shape, self.is_rule
 
 
+@lru_cache(maxsize=8192)
 def features(shape: Shape) -> frozenset[Attribute]:
     """The attributes, with `OMITTED` for each bib-1 type that is absent."""
     present = {attribute.type for attribute in shape}

@@ -27,7 +27,7 @@ def profile_to_json(profile: Profile) -> serial.Json:
 
 def profile_from_json(data: serial.Json) -> Profile:
     try:
-        if data["version"] > VERSION:
+        if int(data["version"]) > VERSION:
             raise ProberError(f"the profile is from a newer prober (version {data['version']})")
         return Profile(
             data["target"],

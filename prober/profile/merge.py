@@ -1,27 +1,67 @@
-"""How a new audit changes a stored profile."""
+"""How new evidence changes a stored profile."""
 
 from collections.abc import Sequence
 from dataclasses import fields, replace
 
-from prober.profile.evidence import Finding, Verdict, access_point, features
+from prober.profile.evidence import ALONE, Finding, Verdict, features
 from prober.profile.inference import Knowledge
 from prober.profile.profile import Profile
+from prober.profile.traits import Traits
 
 
 def merged(old: Profile, new: Profile) -> Profile:
-    """The new profile, with what the old one knew of matters that the audit left unknown.
+    """The new profile, with what the old one knew of matters that the audit did not settle.
 
     So a quick audit, a small budget or a time-out takes no knowledge away.
     """
     if old.language is not new.language:
         return new
     knowledge = Knowledge(new.findings)
-    kept = [finding for finding in old.findings if _still_stands(finding, new, knowledge)]
+    stands = _is_unsettled if new.traits.is_complete else _is_uncontradicted
+    seen_again = {(finding.key, finding.verdict) for finding in new.findings}
+    known = (f for f in old.findings if f.verdict is not Verdict.UNKNOWN)
+    kept = [f for f in known if (f.key, f.verdict) not in seen_again and stands(f, knowledge)]
     keys = {finding.key for finding in kept}
     findings = (*kept, *(finding for finding in new.findings if finding.key not in keys))
-    unknown = [f.name for f in fields(new.traits) if getattr(new.traits, f.name) in (None, ())]
-    traits = replace(new.traits, **{name: getattr(old.traits, name) for name in unknown})
+    traits = new.traits if new.traits.is_complete else _with_gaps_filled(new.traits, old.traits)
     return replace(new, findings=findings, traits=traits)
+
+
+def _is_unsettled(old: Finding, new: Knowledge) -> bool:
+    """A complete audit leaves only what timed out, and what lies beyond its depth."""
+    if old.is_rule and _sent_holding(old, new):
+        return False
+    return new.check(old.shape).verdict is Verdict.UNKNOWN
+
+
+def _is_uncontradicted(old: Finding, new: Knowledge) -> bool:
+    """In a partial audit, `accepted` may only mean that the experiment was not reached."""
+    if old.verdict.works:
+        verdict = new.check(old.shape).verdict
+        return not verdict.fails and (old.verdict, verdict) != (Verdict.ACCEPTED, Verdict.VERIFIED)
+    seen = {finding.verdict for finding in _sent_holding(old, new)}
+    if ALONE in old.shape:
+        return True
+    if old.verdict is Verdict.REJECTED:
+        return seen <= {Verdict.REJECTED}
+    return not seen & {Verdict.VERIFIED, Verdict.REJECTED}
+
+
+def _sent_holding(old: Finding, new: Knowledge) -> list[Finding]:
+    """The new answers that an old finding speaks for."""
+    held = set(old.shape) - {ALONE} if old.is_rule else features(old.shape)
+    answers = (f for f in new.findings() if not f.is_rule and f.verdict is not Verdict.UNKNOWN)
+    return [finding for finding in answers if features(finding.shape) >= held]
+
+
+def _with_gaps_filled(new: Traits, old: Traits) -> Traits:
+    gaps = [field.name for field in fields(new) if getattr(new, field.name) in (None, ())]
+    return replace(
+        replace(new, **{name: getattr(old, name) for name in gaps}),
+        is_complete=old.is_complete,
+        features=tuple((dict(old.features) | dict(new.features)).items()),
+        takes_nonsense=tuple(dict.fromkeys(old.takes_nonsense + new.takes_nonsense)),
+    )
 
 
 def with_lessons(profile: Profile, lessons: Sequence[Finding]) -> Profile:
@@ -37,12 +77,3 @@ def with_lessons(profile: Profile, lessons: Sequence[Finding]) -> Profile:
     known = {finding.key for finding in kept if finding.verdict is not Verdict.UNKNOWN}
     new = {lesson.key: lesson for lesson in lessons if lesson.key not in known}
     return replace(profile, findings=(*(f for f in kept if f.key not in new), *new.values()))
-
-
-def _still_stands(old: Finding, new: Profile, knowledge: Knowledge) -> bool:
-    if old.verdict is Verdict.UNKNOWN:
-        return False
-    if old.is_rule and access_point(old.shape) is None:
-        retested = (f for f in new.findings if f.verdict is not Verdict.UNKNOWN)
-        return not any(set(old.shape) <= set(finding.shape) for finding in retested)
-    return knowledge.check(old.shape).verdict is Verdict.UNKNOWN

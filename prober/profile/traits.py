@@ -28,6 +28,8 @@ class Counts(StrEnum):
 class Traits:
     """None, or an empty tuple, means that it was not found out."""
 
+    is_complete: bool = False
+    """Whether a standard or deep audit has run to its end."""
     implementation: str | None = None
     implementation_version: str | None = None
     protocol_version: str | None = None

@@ -20,8 +20,10 @@ class Type(IntEnum):
 class Use(IntEnum):
     """The access points that the code names. `data/bib1.toml` has them all."""
 
+    PERSONAL_NAME = 1
     TITLE = 4
     ISBN = 7
+    ISSN = 8
     SUBJECT = 21
     DATE = 30
     DATE_OF_PUBLICATION = 31
@@ -31,6 +33,7 @@ class Use(IntEnum):
     STANDARD_IDENTIFIER = 1007
     ANY = 1016
     SERVER_CHOICE = 1017
+    PUBLISHER = 1018
     ANYWHERE = 1035
 
 

@@ -25,7 +25,9 @@ def synonyms(use: int) -> tuple[int, ...]:
 
 
 def children_of(use: int) -> tuple[int, ...]:
-    return tuple(_children()) if is_root(use) else _children().get(use, ())
+    if is_root(use):
+        return tuple(head for head in _children() if ancestors(head) == roots())
+    return _children().get(use, ())
 
 
 def ancestors(use: int | None) -> tuple[int, ...]:

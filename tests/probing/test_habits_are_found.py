@@ -116,7 +116,7 @@ def test_a_budget_is_kept_and_spent_on_the_main_things(engine, budget):
     with served(engine, 'explain = false\nhangs_up_on = "refusal"') as address:
         profile, requests = audit_address(address, budget=budget)
     assert len(requests) <= budget
-    assert profile.check("@1=4 a").verdict == ("verified" if budget >= 30 else "accepted")
+    assert profile.check("@1=4 a").verdict == ("verified" if budget >= 60 else "accepted")
     assert profile.check("@1=1033 a").verdict == "unknown"
 
 

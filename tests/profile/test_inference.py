@@ -55,3 +55,21 @@ def test_a_partial_audit_takes_no_knowledge_away():
     assert told(both, "@attr 1=7 a")[0] == "accepted"
     assert told(both, "@attr 1=21 a")[0] == "verified"
     assert told(both, "@attr 1=4 @attr 5=2 a")[0] == "rejected"
+
+
+def test_an_experiment_that_was_not_reached_clears_nothing():
+    old = profile(refuses=["3=1 6=3"], ignores=["1=21"])
+    cut_short = with_findings(Profile("test"), ("1=21", "accepted"), ("1=4", "accepted"))
+    cut_short = with_findings(cut_short, ("1=4 3=1", "accepted"), ("1=4 6=3", "accepted"))
+    queries = "@1=21 a", "@1=4 a", "@1=4 @3=1 @6=3 a"
+    assert [told(merged(old, cut_short), q)[0] for q in queries] == [
+        "ignored",
+        "verified",
+        "rejected",
+    ]
+
+
+def test_a_complete_audit_drops_faults_that_are_gone():
+    old = profile(refuses=["4=omitted", "5=2", "0=alone 1=31"])
+    both = merged(old, profile(is_complete=True))
+    assert {told(both, q)[0] for q in ("@1=4 a", "@1=4 @5=2 a", "@1=31 1")} == {"verified"}
