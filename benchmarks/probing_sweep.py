@@ -21,16 +21,22 @@ from tests.support.catalogs import engine_for, served
 VERBOSE = "-v" in sys.argv
 
 
-def on_habits(seed, change):
+def has_cql_form(leaf):
+    return isinstance(leaf.value(1), str)
+
+
+def on_habits(seed, change, scheme=""):
     records = list(generate(1000, seed))
     habits, leaves = change(world.random_habits(seed)), world.client_leaves(seed, records)
     with engine_for(records) as engine:
         with served(engine, habits) as address:
-            profile, requests = world.audit_address(address)
+            profile, requests = world.audit_address(scheme + address)
+        if scheme:
+            leaves = [leaf for leaf in map(profile.native, leaves) if has_cql_form(leaf)]
         with served(engine, world.without_count_habits(habits)) as address:
-            got = world.send_each(address, leaves)
+            got = world.send_each(scheme + address, leaves)
         with served(engine) as address:
-            right = world.send_each(address, leaves)
+            right = world.send_each(scheme + address, leaves)
     return profile, len(requests), *world.score(profile, leaves, got, right)
 
 
@@ -78,6 +84,7 @@ if __name__ == "__main__":
     report("Random habits", seeds, lambda seed: on_habits(seed, lambda habits: habits))
     report("Diagnostic 3, then hangs up", few, lambda seed: on_habits(seed, world.hanging_up))
     report("Drops every 40 searches", few, lambda seed: on_habits(seed, world.dropping))
+    report("Over SRU", few, lambda seed: on_habits(seed, lambda habits: habits, "http://"))
     for name, change in (
         ("", lambda h: h),
         (", hangs up", world.hanging_up),

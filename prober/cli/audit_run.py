@@ -1,5 +1,6 @@
 """Run audits under a progress bar, and print each result as it comes."""
 
+import sys
 from collections import Counter
 from collections.abc import Sequence
 
@@ -34,7 +35,8 @@ class _Bars:
             TextColumn("{task.fields[doing]}", markup=False, style="dim"),
             console=console,
             transient=True,
-            redirect_stdout=False,
+            # On a terminal, results must go out above the bars. In a pipe they are left alone.
+            redirect_stdout=sys.stdout.isatty(),
             disable=not console.is_terminal,
         )
         self._expected = min(budget or _USUAL_REQUESTS, _USUAL_REQUESTS)
@@ -74,12 +76,10 @@ async def run_audits(
         with bars.progress:
             async for result in audit_targets(store, connector, targets, options, bars.request):
                 bars.done(result.target)
-                bars.progress.stop()
                 suites = {
                     s.name: outcomes(s, result.profile) for s in options.suites if result.profile
                 }
                 _print(result, suites, as_json)
-                bars.progress.start()
                 all_held &= result.profile is not None
                 all_held &= all(outcome.holds for found in suites.values() for outcome in found)
     return all_held

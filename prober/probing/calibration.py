@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from prober.probing.controls import check_operators
 from prober.probing.lab import Lab, Trial
+from prober.probing.operators import check_operators
 from prober.probing.plan import NONSENSE, expectation
 from prober.probing.study import Study, finding_of
 from prober.profile.evidence import OMITTED, Finding, Verdict, access_point

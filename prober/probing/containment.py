@@ -6,7 +6,7 @@ from functools import partial
 from prober.probing.lab import Lab
 from prober.probing.plan import expectation
 from prober.probing.specimen import Specimen, sampling_mapping
-from prober.probing.witness import Witness
+from prober.probing.word_witness import Witness
 from prober.profile.evidence import Verdict
 from prober.profile.traits import Feature
 from prober.query.bib1 import Use

@@ -11,10 +11,11 @@ from functools import partial
 
 from prober.probing import witness
 from prober.probing.asker import Answer
+from prober.probing.filler import filler
 from prober.probing.plan import expectation, typed_term
 from prober.probing.specimen import Specimen
 from prober.probing.study import Study, finding_of
-from prober.probing.witness import Witness
+from prober.probing.word_witness import Witness
 from prober.profile.evidence import Finding, Verdict, access_point
 from prober.profile.traits import Feature
 from prober.query.bib1 import shape_name
@@ -62,7 +63,11 @@ class Lab:
         expected = expectation(self.study.meaning(access_point(shape)))
         if not expected.finds:
             return Trial(shape)
-        design = partial(witness.for_shape, expected=expected, shape=means or shape)
+        kinds = expected.finds[0]
+        kind = next((k for k in kinds if any(s.terms(k) for s in self.study.specimens)), kinds[0])
+        design = partial(
+            witness.for_shape, kind=kind, is_broad=expected.is_broad, shape=means or shape
+        )
         return await self.trial(shape, design)
 
     async def trial(self, shape: Shape, design: Design, unlike: Specimen | None = None) -> Trial:
@@ -278,9 +283,7 @@ class Lab:
         return passed, replace(answer, evidence=evidence)
 
     def _taker(self, shape: Shape) -> Leaf:
-        return Leaf(
-            shape, witness.filler(shape, typed_term(self.study.meaning(access_point(shape))))
-        )
+        return Leaf(shape, filler(shape, typed_term(self.study.meaning(access_point(shape)))))
 
     async def _ask(self, query: Query, purpose: str) -> Answer:
         answer = await self.study.asker.ask(query, purpose)

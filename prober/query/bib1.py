@@ -4,7 +4,7 @@ import re
 from enum import IntEnum
 from functools import cache
 
-from prober.query.tree import BIB1, Attribute, Shape, shape_of
+from prober.query.tree import BIB1, Attribute, Shape, shape_of, value_of
 from prober.resources import table
 
 
@@ -97,6 +97,11 @@ PLAIN: dict[int, int] = {
 EXP1 = "1.2.840.10003.3.2"
 
 _OID = re.compile(r"(?:[01]\.[0-3]?[0-9]|2\.[0-9]{1,9})(?:\.[0-9]{1,18}){0,30}")
+
+
+def meant(shape: Shape, type_: Type) -> int | str | None:
+    """A shape's value for a type, or what leaving the type out is taken to mean."""
+    return value_of(shape, type_) or PLAIN.get(type_)
 
 
 def _squeezed(name: str) -> str:

@@ -75,6 +75,8 @@ def wider_access_point(leaf: Leaf, situation: Situation) -> Iterator[Move]:
     for distance, parent in enumerate(parents, start=1):
         if is_root(parent) and is_comparison(leaf):
             return  # A year is not compared with every word of a record.
+        if is_root(parent) and leaf.value(Type.STRUCTURE) == Structure.YEAR:
+            leaf = leaf.with_value(Type.STRUCTURE, Structure.WORD)  # There a year is a word.
         for rank, name in enumerate(profile.names_for(parent)):
             known = coverage(profile, name, use)
             if known is not Coverage.REFUTED:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from prober.profile.profile import Profile
-from prober.query.bib1 import PLAIN, Relation, Type
+from prober.query.bib1 import PLAIN, Relation, Type, meant
 from prober.query.tree import Attribute, Leaf, Query
 from prober.rewrite.result import Fidelity, Mode
 
@@ -47,13 +47,8 @@ def words_of(term: str) -> list[str]:
     return [word for word in term.split() if any(map(str.isalnum, word))]
 
 
-def meant(leaf: Leaf, type_: Type) -> int | str | None:
-    """The leaf's value for a type, or what leaving the type out is taken to mean."""
-    return leaf.value(type_) or PLAIN.get(type_)
-
-
 def is_comparison(leaf: Leaf) -> bool:
-    return meant(leaf, Type.RELATION) in (1, 2, 4, 5, 6, Relation.WITHIN)
+    return meant(leaf.attributes, Type.RELATION) in (1, 2, 4, 5, 6, Relation.WITHIN)
 
 
 def made_plain(leaf: Leaf, *types: Type) -> Leaf:

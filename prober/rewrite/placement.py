@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator
 
-from prober.query.bib1 import Completeness, Position, Truncation, Type
+from prober.query.bib1 import Completeness, Position, Truncation, Type, meant
 from prober.query.tree import Leaf
-from prober.rewrite.moves import EXACT, NARROWER, WIDER, Move, Situation, meant
+from prober.rewrite.moves import EXACT, NARROWER, WIDER, Move, Situation
 
 _FIELD, _SUBFIELD = Position.FIRST_IN_FIELD, Position.FIRST_IN_SUBFIELD
 
 
 def other_position(leaf: Leaf, situation: Situation) -> Iterator[Move]:
-    position, completeness = meant(leaf, Type.POSITION), meant(leaf, Type.COMPLETENESS)
+    position, completeness = (
+        meant(leaf.attributes, Type.POSITION),
+        meant(leaf.attributes, Type.COMPLETENESS),
+    )
     anywhere = leaf.with_value(Type.POSITION, Position.ANY)
-    starts_whole = meant(leaf, Type.TRUNCATION) in (Truncation.NONE, Truncation.RIGHT)
+    starts_whole = meant(leaf.attributes, Type.TRUNCATION) in (Truncation.NONE, Truncation.RIGHT)
     is_implied = completeness == Completeness.FIELD or (
         completeness == Completeness.SUBFIELD and position == _SUBFIELD
     )
@@ -29,10 +32,10 @@ def other_position(leaf: Leaf, situation: Situation) -> Iterator[Move]:
 
 
 def other_completeness(leaf: Leaf, situation: Situation) -> Iterator[Move]:
-    if meant(leaf, Type.COMPLETENESS) == Completeness.INCOMPLETE:
+    if meant(leaf.attributes, Type.COMPLETENESS) == Completeness.INCOMPLETE:
         for cost, whole in enumerate((Completeness.SUBFIELD, Completeness.FIELD), start=4):
             moved = leaf.with_value(Type.COMPLETENESS, whole)
             yield Move(moved, NARROWER, cost, f"looking for it as the whole {whole.name.lower()}")
-    elif meant(leaf, Type.COMPLETENESS) in (Completeness.SUBFIELD, Completeness.FIELD):
+    elif meant(leaf.attributes, Type.COMPLETENESS) in (Completeness.SUBFIELD, Completeness.FIELD):
         moved = leaf.with_value(Type.COMPLETENESS, Completeness.INCOMPLETE)
         yield Move(moved, WIDER, 2.6, "looking for it as part of the field instead")

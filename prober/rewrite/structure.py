@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from prober.query.bib1 import Structure, Truncation, Type
+from prober.query.bib1 import Structure, Truncation, Type, meant
 from prober.query.tree import Leaf, Operator, join
 from prober.rewrite.moves import (
     EXACT,
@@ -12,7 +12,6 @@ from prober.rewrite.moves import (
     Situation,
     is_comparison,
     made_plain,
-    meant,
     words_of,
 )
 
@@ -43,7 +42,7 @@ def same_word(leaf: Leaf, situation: Situation) -> Iterator[Move]:
 
 def phrase_to_words(leaf: Leaf, situation: Situation) -> Iterator[Move]:
     structure, words = leaf.value(Type.STRUCTURE), words_of(leaf.term)
-    truncation = meant(leaf, Type.TRUNCATION)
+    truncation = meant(leaf.attributes, Type.TRUNCATION)
     if len(words) < 2 or structure in _LISTS or is_comparison(leaf):
         return
     if truncation not in (*_ENDS, Truncation.NONE, Truncation.MASK):

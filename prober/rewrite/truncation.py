@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from prober.query.bib1 import Structure, Truncation, Type
+from prober.query.bib1 import Structure, Truncation, Type, meant
 from prober.query.tree import Leaf, Operator, join
 from prober.rewrite.moves import (
     EXACT,
@@ -13,7 +13,6 @@ from prober.rewrite.moves import (
     Situation,
     is_comparison,
     made_plain,
-    meant,
     words_of,
 )
 
@@ -44,7 +43,7 @@ def _is_one_word(leaf: Leaf) -> bool:
 
 
 def other_truncation(leaf: Leaf, situation: Situation) -> Iterator[Move]:
-    value = meant(leaf, Type.TRUNCATION)
+    value = meant(leaf.attributes, Type.TRUNCATION)
     truncation = next((known for known in _OPEN_ENDS if known == value), None)
     if truncation is None or is_comparison(leaf):
         return

@@ -5,9 +5,9 @@ about its attributes, and what users search for is never stored.
 """
 
 from prober.probing.asker import Asker
+from prober.probing.filler import filler
 from prober.probing.plan import NONSENSE, plan_for, typed_term
 from prober.probing.study import finding_of
-from prober.probing.witness import filler
 from prober.profile.diagnostics import Cause, Diagnostic
 from prober.profile.evidence import NO_USE, OMITTED, Finding, Verdict, access_point
 from prober.profile.profile import Profile

@@ -32,6 +32,10 @@ def test_a_keyword_fallback_with_eleven_indexes_has_eleven(audited):
         ('replace = {"2=4" = "2=5"}', {"@1=31 @2=4 1": "ignored", "@1=31 @2=5 1": "verified"}),
         ('refuse = ["4=omitted"]', {"@1=21 a": "rejected", "@1=21 @4=2 a": "verified"}),
         ('find_nothing = ["1=4"]\nlimiters = [31]', {"@1=4 a": "ignored", "@1=1016 a": "verified"}),
+        (
+            'uses = [4, 1016]\nunknown_use = "everything"',
+            {"@1=1035 a": "ignored", "@1=1016 a": "verified"},
+        ),
         ("limiters = [31]", {"@1=31 1999": "rejected"}),
         (
             'diagnostic = 2\nrefuse = ["5=2"]\nbusy_every = 23',
