@@ -40,8 +40,8 @@ def same_access_point(leaf: Leaf, situation: Situation) -> Iterator[Move]:
             step = f"searching {_name(name)} instead, assuming that it is the same"
             cost = (0.1 if same == use else 0.5) + rank / 100
             yield Move(leaf.with_value(Type.USE, name), EXACT, cost, step)
-    has_it = profile.check_shape(with_value((), Type.USE, leaf.value(Type.USE))).verdict.works
-    if is_root(use) and profile.language is Language.PQF and not has_it:
+    lacks_it = [a.type for a in profile.check_shape(leaf.attributes).culprit] == [Type.USE]
+    if is_root(use) and profile.language is Language.PQF and lacks_it:
         # With no Use at all, the server chooses. An audit may have seen it choose keywords.
         is_keywords = profile.check_shape(()).verdict is Verdict.VERIFIED
         step = "leaving the access point to the server"
