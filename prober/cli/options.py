@@ -1,4 +1,8 @@
-"""The arguments and options that several commands share."""
+"""The arguments and options that several commands share.
+
+The command modules repeat a few of the library's enums and defaults, so that `--help` need not
+import the library.
+"""
 
 from enum import StrEnum
 from pathlib import Path

@@ -25,7 +25,7 @@ from prober.session.interface import Session
 from prober.session.log import now
 
 _FIRST_ACCESS_POINTS = 36
-_LEAVE_OFF_AT = 245
+_LEAVE_OFF_AT = 225
 """After this many searches, a standard audit infers the values of rarer access points."""
 _MOST_CLAIMS = 1000
 

@@ -1,10 +1,11 @@
 """Attributes together: what clients send, then every pair, and the culprit of each failure."""
 
 from collections.abc import Sequence
+from itertools import product
 
 from prober.probing.covering import cover
 from prober.probing.lab import Lab, Trial
-from prober.probing.values import DATES, main_uses
+from prober.probing.values import DATES, TWINS, main_uses
 from prober.profile.evidence import OMITTED, Finding, Verdict, access_point
 from prober.query.bib1 import Type, numbered
 from prober.query.tree import Attribute, Shape
@@ -147,3 +148,8 @@ class CombinationProbe:
         same.append(finding)
         if len(same) > 1:
             self._generalise()
+        elif len(culprit) > 1:
+            # Its twins are likely to fail too, and cost less to find alone than in a pack.
+            choices = ([a, *(sub for sub, whole in TWINS.items() if whole == a)] for a in culprit)
+            for twin in list(product(*choices))[1:]:
+                await self.test(use, [twin], witnessed=not is_refusal)

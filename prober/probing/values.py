@@ -11,7 +11,9 @@ from prober.query.tree import Attribute
 
 DATES = (Use.DATE_OF_PUBLICATION, Use.DATE)
 _MAIN = (Use.TITLE, Use.SUBJECT, Use.AUTHOR, Use.ANY)
-_TWINS = {Attribute(3, 2): Attribute(3, 1), Attribute(6, 2): Attribute(6, 3)}
+_LEAST_OTHERS = 12
+TWINS = {Attribute(3, 2): Attribute(3, 1), Attribute(6, 2): Attribute(6, 3)}
+"""Each subfield value, and the field value that servers mostly treat it as."""
 _YEAR = Attribute(int(Type.STRUCTURE), int(Structure.YEAR))
 _FROM = Attribute(int(Type.RELATION), int(Relation.GREATER_OR_EQUAL))
 
@@ -29,6 +31,7 @@ class ValueProbe:
         self._study = lab.study
         self._results: dict[Attribute, dict[Attribute, Finding]] = defaultdict(dict)
         """By value, and then by access point."""
+        self._partners: dict[Attribute, list[Attribute]] = {}
         self._done: set[Attribute] = set()
 
     async def on_main(self) -> None:
@@ -70,15 +73,15 @@ class ValueProbe:
         for value in relations if not date else ():
             self._generalise(value, share=1)
 
-    async def on_others(self, most_requests: int | None) -> None:
-        """The likeliest first. Past `most_requests`, the rest are inferred from these."""
+    async def on_others(self, most_searches: int | None) -> None:
+        """The likeliest first. Past `most_searches`, the rest are inferred from these."""
         study, plan = self._study, self._study.plan
         order = {use: rank for rank, use in enumerate((*plan.main, *plan.likely))}
         uses = sorted(
             set(study.sound_uses) - self._done, key=lambda u: (order.get(u, len(order)), str(u))
         )
         for number, use in enumerate(uses):
-            if most_requests and study.asker.searches > most_requests and number >= 12:
+            if most_searches and study.asker.searches > most_searches and number >= _LEAST_OTHERS:
                 break
             is_date = study.meaning(use) in DATES
             await self._test_all(use, (*plan.plain, *plan.values, *plan.date_values * is_date))
@@ -133,7 +136,7 @@ class ValueProbe:
 
     def _follows_twin(self, use: Attribute, value: Attribute) -> bool:
         """A subfield value that has always gone the way of its field value is not sent again."""
-        twin = self._results[_TWINS[value]] if value in _TWINS else {}
+        twin = self._results[TWINS[value]] if value in TWINS else {}
         both = [(f.verdict, twin[u].verdict) for u, f in self._results[value].items() if u in twin]
         agrees = len(both) >= 4 and all(a.fails == b.fails for a, b in both)
         if not (agrees and use in twin and twin[use].verdict.fails):
@@ -163,8 +166,23 @@ class ValueProbe:
             if finding.verdict.works and not trial.witness and not lab.anchor_leaf:
                 finding = await counted.judge(study, use, value, finding)
             finding = self._results[value][use] = study.record(finding)
+            if finding.verdict is Verdict.REJECTED and value not in self._partners:
+                self._partners[value] = await self._partner_in_base(use, value)
             if finding.verdict.fails:
-                study.blame([use, value], finding)
+                study.blame([use, value, *self._partners.get(value, ())], finding)
+
+    async def _partner_in_base(self, use: Attribute, value: Attribute) -> list[Attribute]:
+        """Where each leaf must carry some attribute, a refusal may be of the two together."""
+        study = self._study
+        for carried in study.base:
+            others = (v for v in study.plan.values if v.type == carried.type != value.type)
+            if other := next(
+                (v for v in others if not study.is_refused(study.shape(use, [v]))), None
+            ):
+                (finding,) = await self._lab.run([Trial(study.shape(use, [value, other]))])
+                if study.record(finding).verdict.works:
+                    return [carried]
+        return []
 
     def _generalise(self, value: Attribute, share: float) -> None:
         """Where it failed on that share of the access points that could tell, it fails on all."""
@@ -174,6 +192,6 @@ class ValueProbe:
         answered = [f for f in results if f.verdict is not Verdict.UNKNOWN]
         shown = [f for f in results if f.verdict in (Verdict.VERIFIED, Verdict.IGNORED)]
         if refused and len(refused) >= share * len(answered):
-            self._study.blame([value], *refused[:4])
+            self._study.blame([value, *self._partners.get(value, ())], *refused[:4])
         elif ignored and len(ignored) >= share * len(shown):
             self._study.blame([value], *ignored[:4])

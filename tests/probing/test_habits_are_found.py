@@ -36,6 +36,10 @@ def test_a_keyword_fallback_with_eleven_indexes_has_eleven(audited):
             'uses = [4, 1016]\nunknown_use = "everything"',
             {"@1=1035 a": "ignored", "@1=1016 a": "verified"},
         ),
+        (
+            'refuse = ["4=omitted", "3=1 4=2"]',
+            {"@1=4 @3=1 @4=2 a": "rejected", "@1=4 @2=3 @3=1 @4=1 @5=100 @6=1 a": "verified"},
+        ),
         ("limiters = [31]", {"@1=31 1999": "rejected"}),
         (
             'diagnostic = 2\nrefuse = ["5=2"]\nbusy_every = 23',
