@@ -26,7 +26,7 @@ from prober.session.log import now
 
 _FIRST_ACCESS_POINTS = 36
 _LEAVE_OFF_AT = 225
-"""After this many searches, a standard audit infers the values of rarer access points."""
+"""After this many searches, a standard audit asks of rarer access points only what they refuse."""
 _MOST_CLAIMS = 1000
 
 

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import product, zip_longest
 
 from prober.probing import counted
 from prober.probing.lab import Lab, Trial
-from prober.profile.evidence import NO_USE, Finding, Verdict
+from prober.profile.evidence import NO_USE, Finding, Verdict, access_point
 from prober.query.bib1 import Relation, Structure, Type, Use
-from prober.query.tree import Attribute
+from prober.query.tree import Attribute, Shape
 
 DATES = (Use.DATE_OF_PUBLICATION, Use.DATE)
 _MAIN = (Use.TITLE, Use.SUBJECT, Use.AUTHOR, Use.ANY)
@@ -74,7 +75,7 @@ class ValueProbe:
             self._generalise(value, share=1)
 
     async def on_others(self, most_searches: int | None) -> None:
-        """The likeliest first. Past `most_searches`, the rest are inferred from these."""
+        """The likeliest first. Past `most_searches`, the rest get no witnesses."""
         study, plan = self._study, self._study.plan
         order = {use: rank for rank, use in enumerate((*plan.main, *plan.likely))}
         uses = sorted(
@@ -82,15 +83,35 @@ class ValueProbe:
         )
         for number, use in enumerate(uses):
             if most_searches and study.asker.searches > most_searches and number >= _LEAST_OTHERS:
+                await self._skim(uses[number:])
                 break
-            is_date = study.meaning(use) in DATES
-            await self._test_all(use, (*plan.plain, *plan.values, *plan.date_values * is_date))
-            self._done.add(use)
+            await self._test_every_value(use)
         for value in (*plan.plain, *plan.values):
             self._generalise(value, share=0.6)
         for use in (*plan.main[:4], NO_USE):
             if use not in study.sound_uses and study.was_taken(study.shape(use)):
                 await self._refusals_on(use)
+
+    async def _test_every_value(self, use: Attribute) -> None:
+        plan, is_date = self._study.plan, self._study.meaning(use) in DATES
+        await self._test_all(use, (*plan.plain, *plan.values, *plan.date_values * is_date))
+
+    async def _skim(self, uses: Sequence[Attribute]) -> None:
+        """Whether they take what all others took, with several values to a leaf."""
+        study = self._study
+        by_type: dict[int, list[Attribute]] = defaultdict(list)
+        for value in (*study.plan.plain, *study.plan.values):
+            if all(f.verdict is not Verdict.REJECTED for f in self._results[value].values()):
+                by_type[value.type].append(value)
+        rows = [list(filter(None, row)) for row in zip_longest(*by_type.values())]
+        shapes: list[Shape] = []
+        for use, row in product(uses, rows):
+            goes_together = study.can_say(row) and not study.is_refused(study.shape(use, row))
+            shapes += (study.shape(use, part) for part in ([row] if goes_together else zip(row)))
+        for finding in await self._lab.run(Trial(s) for s in shapes if not study.is_refused(s)):
+            refuser = access_point(finding.shape)
+            if study.record(finding).verdict is Verdict.REJECTED and refuser:
+                await self._test_every_value(refuser)
 
     async def _refusals_on(self, use: Attribute) -> None:
         """For an access point that searches something else, or none: only what is refused."""
