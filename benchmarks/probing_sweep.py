@@ -79,7 +79,7 @@ def report(name, seeds, run):
 
 if __name__ == "__main__":
     numbers = [int(argument) for argument in sys.argv[1:] if argument.isdigit()]
-    first, size = (*numbers, *(4000, 60)[len(numbers) :])
+    first, size = (*numbers, *(5000, 60)[len(numbers) :])
     seeds, few = range(first, first + size), range(first, first + max(size // 3, 1))
     report("Random habits", seeds, lambda seed: on_habits(seed, lambda habits: habits))
     report("Diagnostic 3, then hangs up", few, lambda seed: on_habits(seed, world.hanging_up))

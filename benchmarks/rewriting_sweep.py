@@ -114,6 +114,6 @@ def report(name, seeds, run):
 
 if __name__ == "__main__":
     numbers = [int(argument) for argument in sys.argv[1:] if argument.isdigit()]
-    first, size = (*numbers, *(4000, 60)[len(numbers) :])
+    first, size = (*numbers, *(5000, 60)[len(numbers) :])
     report("Random habits", range(first, first + size), on_habits)
     report("Zebra, random indexes", range(first, first + max(size // 3, 1)), on_zebra)

@@ -12,7 +12,7 @@ from prober.query.tree import Attribute, Shape
 
 DATES = (Use.DATE_OF_PUBLICATION, Use.DATE)
 _MAIN = (Use.TITLE, Use.SUBJECT, Use.AUTHOR, Use.ANY)
-_LEAST_OTHERS = 12
+_LEAST_OTHERS = 10
 TWINS = {Attribute(3, 2): Attribute(3, 1), Attribute(6, 2): Attribute(6, 3)}
 """Each subfield value, and the field value that servers mostly treat it as."""
 _YEAR = Attribute(int(Type.STRUCTURE), int(Structure.YEAR))

@@ -73,9 +73,18 @@ class WordWitness:
         misses = (*witness.misses, *filter(None, needs))
         # A script without spaces has no ends of words to get wrong.
         excused = text.is_unspaced("".join(self._words)) and not self._is_first
-        return replace(
-            witness, misses=misses, is_proof=witness.is_proof and (all(needs) or excused)
-        )
+        is_proof = witness.is_proof and (all(needs) or excused) and not self._is_idle(witness)
+        return replace(witness, misses=misses, is_proof=is_proof)
+
+    def _is_idle(self, witness: Witness) -> bool:
+        """Whether the record would be found even if what loosens the search were dropped."""
+        leaf = Leaf(self._shape, witness.finds[0][0]).with_value(Type.USE, None)
+        stricter = []
+        if self._truncation != Truncation.NONE:
+            stricter.append(leaf.with_value(Type.TRUNCATION, None))
+        if self._structure == Structure.WORD_LIST:
+            stricter.append(leaf.with_value(Type.STRUCTURE, Structure.PHRASE))
+        return any(map(self._specimen.might_match, stricter))
 
     def _starts(self, size: int) -> list[int]:
         """Where `size` usable words in a row begin. Inside the field is better, unless first."""
