@@ -47,5 +47,5 @@ if __name__ == "__main__":
             leaves = (f'@attr 1=5 @attr 4=1 "{word}{n} b"' for n in range(size))
             return "@or " * (size - 1) + " ".join(leaves)
 
-        each = seconds_each(rewriter, make, max(4000 // size, 1)) / size
+        each = seconds_each(rewriter, make, 20_000 // size) / size
         print(f"{size:>5} leaves: {each * 1e6:.1f} µs a leaf")

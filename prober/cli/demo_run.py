@@ -2,6 +2,8 @@
 
 import asyncio
 import shlex
+import shutil
+import sys
 from collections.abc import Sequence
 
 from prober.cli.audit_run import run_audits
@@ -53,11 +55,13 @@ async def run_demo(store: Store, stay: bool) -> bool:
         options = SearchOptions(limit=3, filter=True)
         for target in (targets[1], targets[-1]):
             await run_search(store, [target], parse_query(_QUERY), options, DEFAULT_TIMEOUT, False)
+        # After `make demo`, the command is in a virtual environment that is not on the path.
+        command = "prober" if shutil.which("prober") else shlex.quote(sys.argv[0])
         db = "" if store.path == DEFAULT_DB else f" --db {shlex.quote(str(store.path))}"
         say(f"The cache is {store.path}. Try:")
-        say(f"  prober show demo-boastful{db}")
-        say(f"  prober check demo-fallback '@attr 1=5 water'{db}")
-        say(f"  prober rewrite demo-strict 'dc.title adj \"natural history\"'{db}")
+        say(f"  {command} show demo-boastful{db}")
+        say(f"  {command} check demo-fallback '@attr 1=5 water'{db}")
+        say(f"  {command} rewrite demo-strict 'dc.title adj \"natural history\"'{db}")
         if stay:
             _heading("The servers are still running. Ctrl-C stops them.")
             print_table(("Target", "Address"), ((t.name, t.address) for t in targets))
