@@ -22,7 +22,7 @@ from prober.query.tree import (
     Query,
     Shape,
     map_operands,
-    operands_of,
+    size_of,
     stands_alone,
 )
 from prober.records.marc import read_iso2709, to_iso2709
@@ -144,7 +144,7 @@ class _Connection(Layer):
             if isinstance(node := pending.pop(), Boolean):
                 self._need(node.operator if node.operator is not Operator.PROX else None, 110)
                 pending += node.operands
-        if 0 < habits.most_terms < sum(1 for _ in operands_of(query)):
+        if 0 < habits.most_terms < size_of(query):
             raise RefusalError(6, habits.most_terms)
         if not stands_alone(query, lambda leaf: leaf.value(Type.USE) in habits.limiters):
             raise RefusalError(3, "this access point only limits another search")

@@ -7,13 +7,12 @@ from dataclasses import dataclass, replace
 from prober.probing.asker import PAUSES, Answer
 from prober.probing.plan import NONSENSE, access_points, plan_for
 from prober.profile.claims import Explain
-from prober.profile.diagnostics import Cause, Diagnostic
+from prober.profile.diagnostics import UNSUPPORTED_QUERY_TYPE, Cause, Diagnostic
 from prober.profile.evidence import Operation
 from prober.query.tree import Language, Leaf, Shape, shape_of
 from prober.session.errors import SessionError, Trouble
 from prober.session.interface import Reply, Session
 
-_UNSUPPORTED_QUERY_TYPE = 11
 _UNSUPPORTED_USE = 114
 _FIRST_TRIES = 6
 
@@ -73,7 +72,7 @@ async def _first_search(session: Session, explain: Explain | None) -> Contact | 
         if refusal.cause is Cause.LOAD:
             raise SessionError(Trouble.BUSY, f"the server is busy: {refusal}")
         refusals.append(refusal)
-        if language is Language.CQL and refusal.code == _UNSUPPORTED_QUERY_TYPE:
+        if language is Language.CQL and refusal.code == UNSUPPORTED_QUERY_TYPE:
             break
     return refusals[0]
 

@@ -19,7 +19,7 @@ from prober.probing.word_witness import Witness
 from prober.profile.evidence import Finding, Verdict, access_point
 from prober.profile.traits import Feature
 from prober.query.bib1 import shape_name
-from prober.query.tree import Leaf, Operator, Query, Shape, join, operands_of
+from prober.query.tree import Leaf, Operator, Query, Shape, join, operands_of, size_of
 
 Design = Callable[[Specimen], Witness | None]
 
@@ -288,7 +288,7 @@ class Lab:
     async def _ask(self, query: Query, purpose: str) -> Answer:
         answer = await self.study.asker.ask(query, purpose)
         if answer.hits is not None:
-            self._largest_taken = max(self._largest_taken, sum(1 for _ in operands_of(query)))
+            self._largest_taken = max(self._largest_taken, size_of(query))
             if self.study.traits.most_terms:
                 self.study.note(most_terms=self._largest_taken)
         return answer

@@ -8,6 +8,8 @@ from prober.resources import table
 
 BIB1_DIAGNOSTICS = "bib-1"
 SRU_DIAGNOSTICS = "srw"
+UNSUPPORTED_QUERY_TYPE = 11
+"""In the SRU set."""
 
 
 _ABOUT_TERMS = {

@@ -181,6 +181,13 @@ def operands_of(query: Query) -> Iterator[Operand]:
             yield node
 
 
+def size_of(query: Query) -> int:
+    """How many leaves, clauses and result sets it has."""
+    if isinstance(query, Boolean):
+        return sum(map(size_of, query.operands))
+    return size_of(query.query) if isinstance(query, Sorted) else 1
+
+
 def map_operands(query: Query, change: Callable[[Operand], Query]) -> Query:
     if isinstance(query, Boolean):
         return replace(query, operands=tuple(map_operands(o, change) for o in query.operands))

@@ -62,3 +62,7 @@ def loose_text(data: bytes) -> str:
         return data.decode()
     except UnicodeDecodeError:
         return data.decode("latin-1")
+
+
+def loose_line(data: bytes | bytearray) -> str:
+    return " ".join(loose_text(bytes(data)).split())

@@ -4,7 +4,7 @@ from prober.errors import ProberError
 from prober.profile.profile import Profile
 from prober.query import parse_query, to_cql, to_pqf
 from prober.query.clauses import as_cql
-from prober.query.tree import MAX_LEAVES, Boolean, Language, Query, operands_of
+from prober.query.tree import MAX_LEAVES, Boolean, Language, Query, size_of
 from prober.rewrite.algebra import AllBut, Constant, Value
 from prober.rewrite.result import Fidelity, Mode, Rewrite
 from prober.rewrite.templates import Templates
@@ -61,16 +61,12 @@ class Rewriter:
     def _walk(self, tree: Query, mode: Mode, may_approximate: bool) -> tuple[Walk, Value]:
         """With less and less room for each leaf, until the whole is small enough for the server."""
         limit = self.profile.traits.most_terms
-        room = MOST_LEAVES_FOR_ONE
-        while room > 1 and room * _size(tree) > MAX_LEAVES:
+        room, size = MOST_LEAVES_FOR_ONE, size_of(tree)
+        while room > 1 and room * size > MAX_LEAVES:
             room //= 2
         while True:
             walk = Walk(self.profile, self._templates, room, may_approximate)
             value = walk.run(tree, mode)
-            if room == 1 or not limit or not isinstance(value, Boolean) or _size(value) <= limit:
+            if room == 1 or not limit or not isinstance(value, Boolean) or size_of(value) <= limit:
                 return walk, value
             room = min(room // 2, limit)
-
-
-def _size(query: Query) -> int:
-    return sum(1 for _ in operands_of(query))

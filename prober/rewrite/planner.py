@@ -9,7 +9,7 @@ from prober.profile.evidence import Verdict, access_point, features
 from prober.profile.inference import Check
 from prober.profile.traits import Feature
 from prober.query.bib1 import Type, attribute_name, shape_name
-from prober.query.tree import Boolean, Leaf, Query, operands_of
+from prober.query.tree import Boolean, Leaf, Query, size_of
 from prober.rewrite.algebra import AllBut, Constant, Value, combine
 from prober.rewrite.moves import APPROXIMATE, EXACT, NARROWER, WIDER, Move, Situation
 from prober.rewrite.result import Fidelity, Mode
@@ -156,7 +156,7 @@ def _chained(plan: Plan, effect: Fidelity, cost: float, steps: tuple[str, ...]) 
 
 
 def _size(value: Value) -> int:
-    return 0 if isinstance(value, Constant | AllBut) else sum(1 for _ in operands_of(value))
+    return 0 if isinstance(value, Constant | AllBut) else size_of(value)
 
 
 def _problem(leaf: Leaf, check: Check) -> str:

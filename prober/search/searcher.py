@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from prober.errors import ProberError, QueryError
 from prober.fleet.connect import Connector
 from prober.fleet.parallel import as_they_finish
+from prober.profile.diagnostics import UNSUPPORTED_QUERY_TYPE
 from prober.profile.evidence import Finding, Operation
 from prober.profile.merge import with_lessons
 from prober.profile.profile import Profile
@@ -25,7 +26,6 @@ MOST_RETRIES = 8
 MOST_LEARNING_REQUESTS = 60
 HUGE_SET = 10_000
 _MOST_AT_ONCE = 200
-_UNSUPPORTED_QUERY_TYPE = 11
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class _Search:
             if refusal is None:
                 result.hits, session.log.budget = reply.hits, None
                 return
-            if self._is_first_contact and refusal.code == _UNSUPPORTED_QUERY_TYPE:
+            if self._is_first_contact and refusal.code == UNSUPPORTED_QUERY_TYPE:
                 session.traits = replace(session.traits, language=Language.PQF)
                 self._profile = replace(self._profile, language=Language.PQF)
                 continue

@@ -4,7 +4,7 @@ import asyncio
 import ssl
 from contextlib import suppress
 
-from prober.records.record import loose_text
+from prober.records.record import loose_line
 from prober.session.errors import SessionError, Trouble, connection_error
 from prober.target import Address
 from prober.z3950.codec import CLOSE_REASONS, Fields, decode, encode
@@ -81,7 +81,7 @@ class Connection:
 
 def _closed(fields: Fields) -> SessionError:
     reason = dict(enumerate(CLOSE_REASONS)).get(fields["reason"], "unspecified")
-    detail = " ".join(loose_text(bytes(fields.get("detail", b""))).split())[:200]
+    detail = loose_line(fields.get("detail", b""))[:200]
     trouble = Trouble.LOGIN if reason == "security violation" else Trouble.HUNG_UP
     said = f"{reason}: {detail}" if detail else reason
     return SessionError(trouble, f"the server closed the connection ({said})")

@@ -11,7 +11,7 @@ from prober.profile.diagnostics import Cause
 from prober.query.bib1 import EXP1
 from prober.query.pqf import parse_pqf
 from prober.query.tree import Attribute, Leaf, Operator, Query, join
-from prober.records.record import Record, Syntax, loose_text, syntax_name
+from prober.records.record import Record, Syntax, loose_line, loose_text, syntax_name
 from prober.session.interface import Retrieval, Session
 from prober.xmltools import XmlError, parse_xml
 from prober.z3950.codec import Fields, decode
@@ -116,11 +116,13 @@ def _read_all(records: list[Record]) -> list[ExplainRecord]:
 def _read_ber(data: bytes) -> ExplainRecord:
     kind, fields = decode("ExplainRecord", definite(data), "explain")
     if kind == "targetInfo":
-        return TargetInfo(_text(fields["name"]), _human(fields, "description"))
+        return TargetInfo(loose_line(fields["name"]), _human(fields, "description"))
     if kind == "attributeDetails":
-        return AttributeDetails(_text(fields["database"]), classic.indexes_from(_claimed(fields)))
+        return AttributeDetails(
+            loose_line(fields["database"]), classic.indexes_from(_claimed(fields))
+        )
     return DatabaseInfo(
-        _text(fields["name"]),
+        loose_line(fields["name"]),
         _human(fields, "title"),
         _human(fields, "description"),
         fields.get("recordCount", ("", None))[1],
@@ -133,13 +135,9 @@ def _claimed(fields: Fields) -> Iterator[tuple[Attribute, str]]:
         for by_type in by_set["types"]:
             for entry in by_type.get("values", ()):
                 kind, value = entry["value"]
-                value = _text(value) if kind == "string" else value
+                value = loose_line(value) if kind == "string" else value
                 yield Attribute(by_type["type"], value, by_set["set"]), _human(entry, "description")
 
 
-def _text(octets: bytes) -> str:
-    return " ".join(loose_text(bytes(octets)).split())
-
-
 def _human(fields: Fields, name: str) -> str:
-    return next((_text(entry["text"]) for entry in fields.get(name, ())), "")
+    return next((loose_line(entry["text"]) for entry in fields.get(name, ())), "")

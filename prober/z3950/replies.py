@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from prober.profile.diagnostics import BIB1_DIAGNOSTICS, SRU_DIAGNOSTICS, Cause, Diagnostic
-from prober.records.record import Record, Syntax, loose_text, syntax_name
+from prober.records.record import Record, Syntax, loose_line, syntax_name
 from prober.session.interface import Reply, ScanTerm
 from prober.z3950.codec import Fields, decode
 from prober.z3950.framer import FrameError, definite
@@ -137,7 +137,7 @@ def _content(external: Fields) -> bytes:
 
 
 def _detail(octets: bytes) -> str:
-    return " ".join(loose_text(bytes(octets)).split())[:_LONGEST_DETAIL]
+    return loose_line(octets)[:_LONGEST_DETAIL]
 
 
 def _default(fields: Fields) -> Diagnostic:
