@@ -3,7 +3,8 @@
 import ipaddress
 import os
 import re
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass, field, replace
 from enum import StrEnum
 from urllib.parse import quote, unquote, urlsplit
 
@@ -15,6 +16,31 @@ class Protocol(StrEnum):
     SRU = "sru"
 
 
+class Probe(StrEnum):
+    """The parts of an audit that a target can skip."""
+
+    EXPLAIN = "explain"
+    SCAN = "scan"
+    SORT = "sort"
+    PIGGYBACK = "piggyback"
+    NAMED_SETS = "named-sets"
+    PROXIMITY = "proximity"
+    OPAC = "opac"
+    SYNTAXES = "syntaxes"
+    LARGE_PRESENT = "large-present"
+    NONSENSE = "nonsense"
+    RARE_ACCESS_POINTS = "rare-access-points"
+    COMBINATIONS = "combinations"
+    CONTAINMENT = "containment"
+
+
+def probes_named(names: Iterable[str]) -> tuple[Probe, ...]:
+    wanted = {re.sub(r"[\s_]+", "-", name.strip().lower()): name for name in names}
+    for name in wanted.keys() - set(Probe):
+        raise ProberError(f"no probe is named {wanted[name]!r}; there are {', '.join(Probe)}")
+    return tuple(probe for probe in Probe if probe in wanted)
+
+
 @dataclass(frozen=True)
 class Address:
     protocol: Protocol
@@ -24,7 +50,7 @@ class Address:
     """For SRU, the URL's path without its first slash."""
     tls: bool = False
     parameters: str = ""
-    """The query string of an SRU base URL."""
+    """The query string of an SRU base URL, less the keys and passwords that `Login` holds."""
 
     def __str__(self) -> str:
         host = f"[{self.host}]" if ":" in self.host else self.host
@@ -52,11 +78,33 @@ class Login:
     token: str = field(default="", repr=False)
     """Z39.50's "open" authentication: one string, usually `user/password`."""
 
+    parameters: str = field(default="", repr=False)
+    """The secret part of an SRU URL's query string, as in `apikey=...`."""
+
     def __bool__(self) -> bool:
-        return bool(self.user or self.password or self.group or self.token)
+        return any(vars(self).values())
+
+    def updated(self, new: "Login") -> "Login":
+        """A new password replaces the old account, and a new key the old key."""
+        account = new if replace(new, parameters="") else self
+        return replace(account, parameters=new.parameters or self.parameters)
 
     def resolved(self) -> "Login":
-        return Login(*map(_from_environment, (self.user, self.password, self.group, self.token)))
+        def read(found: re.Match[str]) -> str:
+            return quote(_from_environment(unquote(found[0])), safe="")
+
+        *values, parameters = astuple(self)
+        parameters = re.sub(r"(?<==)env(?::|%3[aA])[^&]*", read, parameters)
+        return Login(*map(_from_environment, values), parameters=parameters)  # type: ignore[misc]
+
+    def secrets(self) -> list[str]:
+        """What must not be repeated if a server quotes it, the longest first."""
+        given = [pair.partition("=")[2] for pair in self.parameters.split("&")]
+        user, _, password = self.token.partition("/")
+        # To hide a name of a letter or two would only garble every message.
+        names = (name for name in (self.user, self.group, user) if len(name) > 2)
+        found = {self.password, self.token, password, *given, *map(unquote, given), *names}
+        return sorted(filter(None, found), key=len, reverse=True)
 
 
 def _from_environment(value: str) -> str:
@@ -73,6 +121,9 @@ class Target:
     address: Address
     login: Login = Login()
     tags: tuple[str, ...] = ()
+    enabled: bool = True
+    """A disabled target is left out of `--all`, `--tag` and the schedule."""
+    skips: tuple[Probe, ...] = ()
 
 
 _SCHEME = re.compile(r"(?P<url>[a-z][a-z0-9.+-]*)://|(?P<yaz>tcp|ssl):(?!\d+(?:/|$))", re.I)
@@ -91,12 +142,24 @@ _SRU_REQUEST_PARAMETERS = {
     "recordpacking",
     "recordxmlescaping",
 }
+_SECRET_PARAMETER = re.compile(
+    r"[^=]*(?:key|token|secret|pass(?:wd|word|phrase)?|pwd|auth(?:entication|orization)?"
+    r"|user(?:_?name|_?id)?|login|signature|credentials?)=",
+    re.I,
+)
+
+
+def split_secrets(query: str) -> tuple[str, str]:
+    """A URL's query string as what may be shown, and what may not."""
+    pairs = list(filter(None, query.split("&")))
+    secret = [pair for pair in pairs if _SECRET_PARAMETER.match(pair) or "=env:" in pair]
+    return "&".join(pair for pair in pairs if pair not in secret), "&".join(secret)
 
 
 def parse_target(text: str) -> Target:
-    """Read an address. A `user:password@` in it moves to the login, so it is never printed."""
+    """Read an address. A password or an API key in it moves to the login, and is never printed."""
     text = text.strip()
-    shown = re.sub(r"[^/]*@", "", text) if "@" in text else text
+    shown = re.sub(r"(?<=//).*@|^[^/]*@", "", text).partition("?")[0]
     if not text or not text.isprintable():
         raise ProberError(f"{shown!r} is not an address: write host:port/database or a URL")
     found = _SCHEME.match(text)
@@ -112,6 +175,7 @@ def parse_target(text: str) -> Target:
         raise ProberError(f"{shown!r}: bad host or port (a port is 1 to 65535)") from None
     if port == 0 or not _HOST.fullmatch(host):
         raise ProberError(f"{shown!r}: bad host or port (a port is 1 to 65535)")
+    secret = ""
     if is_sru:
         kept = [
             pair
@@ -121,14 +185,15 @@ def parse_target(text: str) -> Target:
         tls = scheme == "https"
         path = quote(parts.path[1:], safe="/%:@!$&'()*+,;=~")
         port = port or (443 if tls else 80)
-        address = Address(Protocol.SRU, host, port, path, tls, "&".join(kept))
+        public, secret = split_secrets("&".join(kept))
+        address = Address(Protocol.SRU, host, port, path, tls, public)
     else:
         # The "s" of z39.50s:// stands for session (RFC 2056), not for TLS.
         database = rest.partition("/")[2]
         if found and found["url"]:
             database = unquote(re.split(r"[?;]", database)[0])
         address = Address(Protocol.Z3950, host, port or 210, database or "Default", scheme == "ssl")
-    login = Login(unquote(parts.username or ""), unquote(parts.password or ""))
+    login = Login(unquote(parts.username or ""), unquote(parts.password or ""), parameters=secret)
     return Target(str(address), address, login)
 
 

@@ -15,7 +15,10 @@ from prober.target import Login, parse_target
         ("z39.50s://cat.example:9/a;esn=F", "cat.example:9/a"),
         ("[::1]:9/a+b", "[::1]:9/a+b"),
         ("https://cat.example:443/sru", "https://cat.example/sru"),
-        ("http://cat.example:81/s?key=1&operation=explain", "http://cat.example:81/s?key=1"),
+        (
+            "http://cat.example:81/s?x-set=1&operation=explain&key=2",
+            "http://cat.example:81/s?x-set=1",
+        ),
     ],
 )
 def test_addresses_have_one_form(text, address):

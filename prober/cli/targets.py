@@ -43,7 +43,7 @@ def add(
     if auth and (user or password or group):
         raise ProberError("give either --auth, or --user and --password")
     target = parse_target(address)
-    login = Login(user, password, group, auth) or target.login
+    login = target.login.updated(Login(user, password, group, auth))
     name = target.name if name is None else name.strip()
     with Store(db) as store:
         target = store.add_target(replace(target, name=name, login=login, tags=tuple(tag or ())))

@@ -24,6 +24,10 @@ def zeerex_xml(explain: Explain) -> Element:
     add(about, "title", explain.title, primary="true")
     if explain.description:
         add(about, "description", explain.description, primary="true")
+    if explain.links:
+        links = add(about, "links")
+        for link in explain.links:
+            add(links, "link", link, type="friend")
     indexes = add(root, "indexInfo")
     prefixes = {n.partition(".")[0] for index in explain.indexes for n in index.names if "." in n}
     for prefix in sorted(prefixes):

@@ -9,6 +9,8 @@ from prober.query.tree import BIB1, Attribute
 from prober.records.record import syntax_name
 from prober.xmltools import Element, child, children, number_of, text_of
 
+_NOT_DATABASES = ("www", "oai", "rss", "icon", "logo", "help", "opensearch", "openurl")
+
 
 def is_zeerex(element: Element) -> bool:
     parts = ("serverInfo", "indexInfo", "schemaInfo", "recordInfo")
@@ -41,6 +43,11 @@ def read_zeerex(root: Element) -> Explain:
         indexes=tuple(_index(index, sets) for index in children(root, "indexInfo", "index")),
         record_syntaxes=tuple(dict.fromkeys(filter(None, syntaxes))),
         schemas=tuple(dict.fromkeys(filter(None, schemas))),
+        links=tuple(
+            text_of(link)
+            for link in children(root, "databaseInfo", "links", "link")
+            if text_of(link) and link.get("type", "").lower() not in _NOT_DATABASES
+        ),
     )
 
 

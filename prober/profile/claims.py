@@ -38,7 +38,7 @@ class Index:
 @dataclass(frozen=True)
 class Explain:
     source: str
-    """`zeerex` or `classic`."""
+    """`zeerex` or `classic`; or `import`, for what a list of targets says."""
     title: str = ""
     description: str = ""
     server: str = ""
@@ -53,6 +53,8 @@ class Explain:
     schemas: tuple[str, ...] = ()
     databases: tuple[str, ...] = ()
     """All the databases that the server lists."""
+    links: tuple[str, ...] = ()
+    """The addresses of related databases, as the record writes them."""
 
     def attribute_titles(self) -> dict[Attribute, str]:
         """Every attribute that is claimed for any index, with its name."""

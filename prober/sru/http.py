@@ -1,7 +1,7 @@
 """One SRU request over HTTP: as GET, POST or SOAP, within limits of size and time."""
 
 import asyncio
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from urllib.parse import quote, urlencode
 
@@ -89,9 +89,11 @@ async def _follow(
     method: Method,
     parameters: dict[str, str],
 ) -> Page:
-    url, content, headers = _request(address, method, parameters)
+    keyed = "&".join(filter(None, (address.parameters, login.parameters)))
+    url, content, headers = _request(replace(address, parameters=keyed), method, parameters)
     user, _, password = login.token.partition("/")
-    auth = httpx.BasicAuth(login.user or user, login.password or password) if login else None
+    user, password = login.user or user, login.password or password
+    auth = httpx.BasicAuth(user, password) if user or password else None
     for _ in range(_MOST_REDIRECTS + 1):
         verb = "GET" if content is None else "POST"
         async with client.stream(

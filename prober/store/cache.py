@@ -3,26 +3,23 @@
 import difflib
 import json
 import os
-import sqlite3
-import threading
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from prober.errors import CacheError
 from prober.profile import serial
 from prober.profile.evidence import Observation
 from prober.profile.profile import Profile
 from prober.query.tree import Language
-from prober.store.format import FORMAT, connect, format_of, sqlite_errors
-from prober.target import Login, Target, looks_like_address, parse_target
+from prober.store.format import FORMAT, format_of
+from prober.store.sql import Row, Sql
+from prober.target import Address, Login, Probe, Target, looks_like_address, parse_target
 
 LEARNING = "learning"
 """The depth of a row in `audits` that holds what a live search learnt."""
 
-_JSON_COLUMNS = {"tags", "traits", "explain_summary", "names", "relations", "evidence"}
 _TARGETS = "SELECT * FROM targets LEFT JOIN logins ON logins.target_id = targets.id"
 
 
@@ -40,18 +37,17 @@ class Cache:
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
-        self._lock = threading.RLock()
-        self._connection = self._open()
+        self.sql = self._open()
+        """For prober's own modules."""
 
-    def _open(self) -> sqlite3.Connection:
+    def _open(self) -> Sql:
         if not self.path.is_file():
             raise CacheError(f"there is no cache at {self.path}: run `prober audit` first")
         if format_of(self.path) < FORMAT:
             from prober.store.migrate import migrate
 
             migrate(self.path)
-        with sqlite_errors(self.path):
-            return connect(self.path, "rw")
+        return Sql(self.path)
 
     def __enter__(self) -> Self:
         return self
@@ -60,8 +56,7 @@ class Cache:
         self.close()
 
     def close(self) -> None:
-        with self._lock:
-            self._connection.close()
+        self.sql.close()
 
     def profile(self, target: str) -> Profile:
         """The profile of a target, given by its name or its address."""
@@ -72,7 +67,7 @@ class Cache:
         return profile
 
     def targets(self) -> list[Target]:
-        return [_target(row) for row in self._rows(f"{_TARGETS} ORDER BY name")]
+        return [_target(row) for row in self.sql.rows(f"{_TARGETS} ORDER BY name")]
 
     def target(self, text: str) -> Target:
         if found := self.find_target(text):
@@ -84,13 +79,21 @@ class Cache:
         raise CacheError(f"no target is named {text!r}; {hint}")
 
     def find_target(self, text: str) -> Target | None:
-        rows = self._rows(f"{_TARGETS} WHERE name = ?", text.strip()) if text.isprintable() else []
-        if not rows and looks_like_address(text):
-            rows = self._rows(f"{_TARGETS} WHERE address = ?", str(parse_target(text).address))
+        named = self.target_named(text.strip())
+        if not named and looks_like_address(text):
+            return self.target_at(parse_target(text).address)
+        return named
+
+    def target_at(self, address: Address) -> Target | None:
+        rows = self.sql.rows(f"{_TARGETS} WHERE address = ?", str(address))
+        return _target(rows[0]) if rows else None
+
+    def target_named(self, name: str) -> Target | None:
+        rows = self.sql.rows(f"{_TARGETS} WHERE name = ?", name)
         return _target(rows[0]) if rows else None
 
     def last_audit(self, name: str) -> AuditSummary | None:
-        rows = self._rows(
+        rows = self.sql.rows(
             "SELECT finished_at, depth, status, requests, error FROM audits"
             " WHERE target_id = (SELECT id FROM targets WHERE name = ?) AND depth != ?"
             " ORDER BY id DESC LIMIT 1",
@@ -101,18 +104,18 @@ class Cache:
 
     def observations(self, ids: Iterable[int]) -> list[Observation]:
         """The requests behind a verdict."""
-        rows = self._rows(
+        rows = self.sql.rows(
             "SELECT * FROM observations WHERE id IN (SELECT value FROM json_each(?)) ORDER BY id",
-            json.dumps(list(ids)),
+            list(ids),
         )
         return [serial.observation_from_json(row) for row in rows]
 
     def find_profile(self, name: str) -> Profile | None:
-        with self._transaction():
+        with self.sql.transaction():
             return self._profile(name)
 
     def _profile(self, name: str) -> Profile | None:
-        heads = self._rows(
+        heads = self.sql.rows(
             "SELECT profiles.* FROM profiles JOIN targets ON id = target_id WHERE name = ?", name
         )
         if not heads:
@@ -120,10 +123,10 @@ class Cache:
         head, explain = heads[0], None
         of_target = "SELECT * FROM {} WHERE target_id = ? ORDER BY rowid"
         if head["explain_summary"]:
-            rows = self._rows(of_target.format("claims"), head["target_id"])
+            rows = self.sql.rows(of_target.format("claims"), head["target_id"])
             indexes = [row | {"attributes": json.loads(row["attributes"])} for row in rows]
             explain = serial.explain_from_json(head["explain_summary"] | {"indexes": indexes})
-        findings = self._rows(of_target.format("findings"), head["target_id"])
+        findings = self.sql.rows(of_target.format("findings"), head["target_id"])
         return Profile(
             name,
             Language(head["language"]),
@@ -133,32 +136,14 @@ class Cache:
             head["audited_at"],
         )
 
-    @contextmanager
-    def _transaction(self, kind: str = "DEFERRED") -> Iterator[None]:
-        """A reader inside one sees one state of the file, even while an audit is saved."""
-        with self._lock, sqlite_errors(self.path):
-            if self._connection.in_transaction:
-                yield
-                return
-            self._connection.execute(f"BEGIN {kind}")
-            try:
-                yield
-                self._connection.commit()
-            except BaseException:
-                self._connection.rollback()
-                raise
 
-    def _rows(self, sql: str, *parameters: object) -> list[dict[str, Any]]:
-        with self._lock, sqlite_errors(self.path):
-            cursor = self._connection.execute(sql, parameters)
-            names = [column[0] for column in cursor.description]
-            rows = [dict(zip(names, row, strict=True)) for row in cursor]
-        for name in _JSON_COLUMNS.intersection(names):
-            for row in rows:
-                row[name] = row[name] and json.loads(row[name])
-        return rows
-
-
-def _target(row: dict[str, Any]) -> Target:
-    login = Login(*(row[column] or "" for column in ("user", "password", "user_group", "token")))
-    return Target(row["name"], parse_target(row["address"]).address, login, tuple(row["tags"]))
+def _target(row: Row) -> Target:
+    secrets = ("user", "password", "user_group", "token", "parameters")
+    return Target(
+        row["name"],
+        parse_target(row["address"]).address,
+        Login(*(row[column] or "" for column in secrets)),
+        tuple(row["tags"]),
+        bool(row["enabled"]),
+        tuple(map(Probe, row["skips"])),
+    )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from prober.errors import CacheError
 
-FORMAT = 1
+FORMAT = 2
 """The number of migrations, which each cache also holds as its `user_version`."""
 MIGRATION_SET = "prober"
 BUSY_SECONDS = 30
@@ -28,6 +28,14 @@ def connect(path: Path, mode: str) -> sqlite3.Connection:
     return sqlite3.connect(
         uri, timeout=BUSY_SECONDS, uri=True, isolation_level=None, check_same_thread=False
     )
+
+
+def make_private(path: Path) -> None:
+    """Let its owner alone read a cache."""
+    for suffix in ("", "-wal", "-shm"):
+        file = Path(f"{path.resolve()}{suffix}")
+        if file.exists() and file.stat().st_mode & 0o077:
+            file.chmod(0o600)
 
 
 def format_of(path: Path) -> int:

@@ -3,6 +3,7 @@
 from sqlite_utils import Database, Migrations
 
 from prober.store.format import MIGRATION_SET
+from prober.target import split_secrets
 
 migrations = Migrations(MIGRATION_SET)
 
@@ -90,3 +91,72 @@ def m001_first_tables(db: Database) -> None:
     for statement in _TABLES.split(";"):
         db.execute(statement)
     db.execute("PRAGMA user_version = 1")
+
+
+_FLEET = """
+ALTER TABLE targets ADD COLUMN enabled INTEGER NOT NULL DEFAULT 1;
+ALTER TABLE targets ADD COLUMN skips TEXT NOT NULL DEFAULT '[]';
+ALTER TABLE logins ADD COLUMN parameters TEXT NOT NULL DEFAULT '';
+ALTER TABLE logins ADD COLUMN changed_at TEXT NOT NULL DEFAULT '';
+ALTER TABLE audits ADD COLUMN search_seconds REAL;
+ALTER TABLE observations ADD COLUMN confirmed_at TEXT;
+UPDATE audits SET search_seconds = (
+    SELECT json_extract(traits, '$.median_seconds') FROM profiles
+    WHERE profiles.target_id = audits.target_id
+) WHERE id IN (
+    SELECT max(id) FROM audits WHERE status = 'ok' AND depth != 'learning' GROUP BY target_id
+);
+CREATE TABLE changes (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    target_id INTEGER NOT NULL REFERENCES targets (id) ON DELETE CASCADE,
+    at TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    what TEXT NOT NULL,
+    before TEXT,
+    after TEXT,
+    leaves TEXT NOT NULL,
+    detail TEXT NOT NULL
+);
+CREATE INDEX changes_by_target ON changes (target_id);
+CREATE TABLE runs (
+    id INTEGER PRIMARY KEY,
+    selection TEXT NOT NULL,
+    started_at TEXT NOT NULL,
+    finished_at TEXT
+);
+CREATE TABLE webhooks (
+    url_hash TEXT PRIMARY KEY,
+    last_change INTEGER NOT NULL
+);
+CREATE VIEW target_changes AS
+    SELECT name AS target, at, kind, what, before, after, detail
+    FROM changes JOIN targets ON targets.id = changes.target_id
+"""
+
+
+@migrations()
+def m002_fleet(db: Database) -> None:
+    for statement in _FLEET.split(";"):
+        db.execute(statement)
+    _move_keys_to_logins(db)
+    db.execute("PRAGMA user_version = 2")
+
+
+def _move_keys_to_logins(db: Database) -> None:
+    """Format 1 kept an API key in the address, and so in the name."""
+    rows = db.execute("SELECT id, name, address FROM targets WHERE protocol = 'sru'").fetchall()
+    taken = {text for row in db.execute("SELECT name, address FROM targets") for text in row}
+    for id_, name, address in rows:
+        base, _, query = address.partition("?")
+        public, secret = split_secrets(query)
+        if not secret:
+            continue
+        bare = f"{base}?{public}".rstrip("?")
+        if bare in taken:
+            # Two targets differed only in their keys. A server ignores an unknown x- parameter.
+            bare = f"{base}?{public}{'&' * bool(public)}x-prober={id_}"
+        taken.add(bare)
+        renamed = bare if name == address else name
+        db.execute("UPDATE targets SET name = ?, address = ? WHERE id = ?", (renamed, bare, id_))
+        db.execute("INSERT OR IGNORE INTO logins VALUES (?, '', '', '', '', '', '')", (id_,))
+        db.execute("UPDATE logins SET parameters = ? WHERE target_id = ?", (secret, id_))

@@ -1,0 +1,1 @@
+"""Lists of targets, as people and other systems save them."""

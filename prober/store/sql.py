@@ -1,0 +1,97 @@
+"""One connection to the cache, which threads may share."""
+
+import json
+import sqlite3
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from prober.store.format import connect, sqlite_errors
+
+Row = dict[str, Any]
+
+_to_json = json.JSONEncoder(ensure_ascii=False).encode
+_JSON_COLUMNS = {
+    "tags",
+    "skips",
+    "traits",
+    "explain_summary",
+    "names",
+    "relations",
+    "evidence",
+    "leaves",
+}
+
+
+class Sql:
+    """Lists and dicts go in as JSON. Every failure is a `CacheError`."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._lock = threading.RLock()
+        with sqlite_errors(path):
+            self._connection = connect(path, "rw")
+
+    def close(self) -> None:
+        with self._lock:
+            self._connection.close()
+
+    @contextmanager
+    def transaction(self, kind: str = "DEFERRED") -> Iterator[None]:
+        """A reader inside one sees one state of the file, even while an audit is saved."""
+        with self._lock, sqlite_errors(self._path):
+            if self._connection.in_transaction:
+                yield
+                return
+            self._connection.execute(f"BEGIN {kind}")
+            try:
+                yield
+                self._connection.commit()
+            except BaseException:
+                self._connection.rollback()
+                raise
+
+    def rows(self, sql: str, *parameters: object) -> list[Row]:
+        with self._lock, sqlite_errors(self._path):
+            cursor = self._run(sql, parameters)
+            names = [column[0] for column in cursor.description]
+            rows = [dict(zip(names, row, strict=True)) for row in cursor]
+        for name in _JSON_COLUMNS.intersection(names):
+            for row in rows:
+                row[name] = row[name] and json.loads(row[name])
+        return rows
+
+    def value(self, sql: str, *parameters: object) -> Any:
+        """The first column of the first row, or None."""
+        with self._lock, sqlite_errors(self._path):
+            rows = self._run(sql, parameters).fetchall()
+        return rows[0][0] if rows else None
+
+    def execute(self, sql: str, *parameters: object) -> int:
+        """Gives the id of the row that was inserted last."""
+        with self._lock, sqlite_errors(self._path):
+            return self._run(sql, parameters).lastrowid or 0
+
+    def insert(self, table: str, rows: Iterable[Row]) -> None:
+        if listed := list(rows):
+            columns, marks = ", ".join(listed[0]), ", ".join("?" * len(listed[0]))
+            with self._lock, sqlite_errors(self._path):
+                self._connection.executemany(
+                    f"INSERT INTO {table} ({columns}) VALUES ({marks})",
+                    ([*map(_cell, row.values())] for row in listed),
+                )
+
+    def _run(self, sql: str, parameters: Iterable[object]) -> sqlite3.Cursor:
+        return self._connection.execute(sql, [*map(_cell, parameters)])
+
+
+def _cell(value: Any) -> Any:
+    if value is None:
+        return None
+    if isinstance(value, (list, tuple, dict)):
+        value = _to_json(value)
+    if isinstance(value, str) and not value.isascii():
+        return value.encode("utf-8", "backslashreplace").decode()
+    return value

@@ -1,0 +1,48 @@
+"""A cache of each released format opens whole."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from prober import Cache
+from prober.target import Login
+
+TABLES = ("targets", "audits", "observations", "profiles", "claims", "findings")
+
+
+@pytest.fixture
+def old(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "prober.db")) as db:
+        db.executescript(Path(__file__).with_name("format1.sql").read_text())
+    return tmp_path / "prober.db"
+
+
+def contents(path, like=None):
+    with closing(sqlite3.connect(path)) as db:
+        found = {table: db.execute(f"SELECT * FROM {table}").fetchall() for table in TABLES}
+    return {t: [row[: len(like[t][0])] for row in found[t]] for t in TABLES} if like else found
+
+
+def test_every_row_of_format_1_is_kept(old):
+    before = contents(old)
+    with Cache(old) as cache:
+        town = cache.target("town")
+        check = cache.profile("town").check("@attr 1=21 a")
+        assert (check.verdict, len(cache.observations(check.evidence))) == ("rejected", 1)
+    assert (town.login, town.tags, town.enabled) == (Login("ann", "s3cret"), ("local",), True)
+    after = contents(old, like=before)
+    assert len(after.pop("targets")) == len(before.pop("targets"))
+    assert after == before
+
+
+def test_keys_move_from_addresses_to_logins(old, prober):
+    listed = prober("targets", "list", "--json").out
+    assert "k1k1k1" not in listed
+    assert "k2k2k2" not in listed
+    assert old.stat().st_mode & 0o777 == 0o600
+    with Cache(old) as cache:
+        first = cache.target("http://127.0.0.1:1/sru?apikey=k1k1k1&x-collection=c")
+        keys = first.login.parameters, cache.target("second").login.parameters
+    assert keys == ("apikey=k1k1k1", "apikey=k2k2k2")
