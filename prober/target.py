@@ -10,6 +10,8 @@ from urllib.parse import quote, unquote, urlsplit
 
 from prober.errors import ProberError
 
+_INNER_DOMAINS = ("local", "localdomain", "localhost", "internal", "lan")
+
 
 class Protocol(StrEnum):
     Z3950 = "z3950"
@@ -59,6 +61,23 @@ class Address:
         port = "" if self.port == (443 if self.tls else 80) else f":{self.port}"
         url = f"{'https' if self.tls else 'http'}://{host}{port}/{self.database}"
         return f"{url}?{self.parameters}" if self.parameters else url
+
+    @property
+    def machine(self) -> str:
+        """The host, spelt one way."""
+        return "127.0.0.1" if self.host == "localhost" else self.host.rstrip(".")
+
+    @property
+    def is_private(self) -> bool:
+        """Whether it plainly names something inside a network."""
+        try:
+            return not ipaddress.ip_address(self.host).is_global
+        except ValueError:
+            return (
+                "." not in self.machine
+                or self.machine.rpartition(".")[2] in _INNER_DOMAINS
+                or self.is_loopback
+            )
 
     @property
     def is_loopback(self) -> bool:

@@ -7,7 +7,19 @@ from typing import Annotated
 
 import typer
 
-from prober.cli import audit, catalog, demo, explain, queries, search, show, targets
+from prober.cli import (
+    audit,
+    catalog,
+    changes,
+    crawl,
+    demo,
+    explain,
+    queries,
+    schedule,
+    search,
+    show,
+    targets,
+)
 from prober.cli.options import new_app
 from prober.cli.output import report_error
 from prober.errors import ProberError
@@ -21,6 +33,10 @@ app.command()(show.show)
 app.command()(queries.check)
 app.command()(queries.rewrite)
 app.command()(search.search)
+app.command()(crawl.crawl)
+app.command()(schedule.schedule)
+app.command()(changes.changes)
+app.command()(changes.status)
 app.add_typer(targets.app, name="targets")
 app.add_typer(catalog.app, name="catalog")
 

@@ -1,21 +1,24 @@
 """Run audits under a progress bar, and print each result as it comes."""
 
+import asyncio
 import sys
 from collections import Counter
-from collections.abc import Sequence
+from contextlib import aclosing, suppress
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 
 from prober.cli.output import plain, print_json, say, warn
 from prober.cli.profile_view import outcomes_json, print_outcomes
-from prober.fleet.auditor import audit_targets
 from prober.fleet.connect import Connector
+from prober.fleet.rounds import Round
+from prober.fleet.webhook import Webhook
 from prober.probing.audit import AuditOptions
 from prober.profile.evidence import Observation, Verdict
 from prober.profile.suite import Outcome, outcomes
 from prober.profile.summary import access_point_checks
-from prober.store.store import AuditResult, Store
+from prober.store.cache import RECHECK
+from prober.store.store import AuditResult
 from prober.target import Target
 
 _USUAL_REQUESTS = 250
@@ -63,26 +66,45 @@ class _Bars:
         self.progress.advance(self._overall)
 
 
-async def run_audits(
-    store: Store,
+async def run_round(
+    round_: Round,
     connector: Connector,
-    targets: Sequence[Target],
     options: AuditOptions,
     as_json: bool,
+    webhook: Webhook | None = None,
+    seconds: float | None = None,
 ) -> bool:
-    """Whether every audit completed, and every suite held."""
-    bars, all_held = _Bars(len(targets), options.budget), True
-    async with connector:
-        with bars.progress:
-            async for result in audit_targets(store, connector, targets, options, bars.request):
+    """Whether every audit completed, and every suite held. It stops after `seconds`."""
+    _announce(round_, connector)
+    bars, all_held, left = _Bars(len(round_.targets), options.budget), True, len(round_.targets)
+    results = round_.results(connector, options, None if bars.progress.disable else bars.request)
+    with bars.progress, suppress(TimeoutError):
+        async with asyncio.timeout(seconds), aclosing(results):
+            async for result in results:
                 bars.done(result.target)
                 suites = {
                     s.name: outcomes(s, result.profile) for s in options.suites if result.profile
                 }
                 _print(result, suites, as_json)
+                left -= 1
                 all_held &= result.profile is not None
                 all_held &= all(outcome.holds for found in suites.values() for outcome in found)
-    return all_held
+    if left:
+        warn(f"The window has closed. The {left} targets that are left come first next time.")
+    if webhook and (problem := await webhook.deliver(connector.contact)):
+        warn(f"prober: {problem}. The changes will be sent after the next run")
+        return False
+    return all_held and not left
+
+
+def _announce(round_: Round, connector: Connector) -> None:
+    if round_.already_done:
+        warn(f"Going on with a run that was cut short: {round_.already_done} targets are done.")
+    if round_.resting:
+        warn(f"{round_.resting} targets that are down, or refused their login, rest tonight.")
+    strangers = sum(not target.address.is_loopback for target in round_.targets)
+    if strangers > 1 and not connector.contact:
+        warn("These servers are other people's: say who you are with --contact or PROBER_CONTACT.")
 
 
 def _print(result: AuditResult, suites: dict[str, list[Outcome]], as_json: bool) -> None:
@@ -98,6 +120,8 @@ def _print(result: AuditResult, suites: dict[str, list[Outcome]], as_json: bool)
                 "depth": result.depth,
                 "cause": result.cause,
                 "error": result.error,
+                "surprise": result.surprise,
+                "changes": [vars(change) for change in result.changes],
                 "access_points": {verdict: counts[verdict] for verdict in Verdict},
                 "suites": {name: outcomes_json(found) for name, found in suites.items()},
             }
@@ -106,6 +130,9 @@ def _print(result: AuditResult, suites: dict[str, list[Outcome]], as_json: bool)
         warn(f"{name}: {result.error}")
     elif not as_json:
         listed = ", ".join(f"{counts[v]} {v}" for v in Verdict if counts[v]) or "none tested"
-        say(f"{name}: {requests} requests. Access points: {listed}.")
+        quiet = ", no change" * (result.depth == RECHECK)
+        say(f"{name}: {requests} requests{quiet}. Access points: {listed}.")
+        for change in result.changes:
+            say(f"  {change.kind:<9}{change}")
         for suite, found in suites.items():
             print_outcomes(suite, found)

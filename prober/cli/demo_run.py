@@ -6,13 +6,14 @@ import shutil
 import sys
 from collections.abc import Sequence
 
-from prober.cli.audit_run import run_audits
+from prober.cli.audit_run import run_round
 from prober.cli.options import DEFAULT_DB, DEFAULT_TIMEOUT
 from prober.cli.output import print_table, say
 from prober.cli.search_run import run_search
 from prober.demo.servers import RECORDS, TAG, demo_servers
 from prober.errors import CacheError
 from prober.fleet.connect import Connector
+from prober.fleet.rounds import Round
 from prober.probing.audit import AuditOptions
 from prober.profile.profile import Profile
 from prober.query import parse_query
@@ -40,8 +41,9 @@ async def run_demo(store: Store, stay: bool) -> bool:
         print_table(("Target", "Its habits"), ((s.target.name, s.about) for s in servers))
         targets = _registered(store, [server.target for server in servers])
         _heading("2. The audit is told none of that.")
-        if not await run_audits(store, Connector(), targets, AuditOptions(), as_json=False):
-            return False
+        with Round(store, targets) as round_:
+            if not await run_round(round_, Connector(), AuditOptions(), as_json=False):
+                return False
         profiles = [store.profile(target.name) for target in targets]
         _heading("3. What each can do.")
         print_table(

@@ -72,7 +72,7 @@ def _target(source: str, db: Path) -> Target | None:
 async def _ask(target: Target, timeout: float) -> "Explain | None":
     from prober.fleet.connect import Connector
 
-    async with Connector(timeout=timeout) as connector, connector.session(target) as session:
+    async with Connector(timeout=timeout).session(target) as session:
         return await session.explain()
 
 

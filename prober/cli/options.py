@@ -12,6 +12,7 @@ import typer
 
 DEFAULT_DB = Path("prober.db")
 DEFAULT_TIMEOUT = 20.0
+DEFAULT_CRON = "0 2 * * *"
 
 
 class QueryLanguage(StrEnum):
@@ -69,4 +70,31 @@ Rate = Annotated[
         metavar="N",
         help="Requests a second for each host; 0 is unpaced. Default: 1, and unpaced on loopback.",
     ),
+]
+Targets = Annotated[
+    list[str] | None, typer.Argument(metavar="[TARGET]...", help="Default: all that are enabled.")
+]
+Tags = Annotated[
+    list[str] | None, typer.Option("--tag", metavar="T", help="The targets with this tag.")
+]
+Contact = Annotated[
+    str | None,
+    typer.Option(
+        envvar="PROBER_CONTACT",
+        metavar="TEXT",
+        help="How a server's owner can reach you. It is sent in Init and User-Agent.",
+    ),
+]
+WebhookOption = Annotated[
+    str | None,
+    typer.Option(
+        "--webhook", envvar="PROBER_WEBHOOK", metavar="URL", help="Post the changes there as JSON."
+    ),
+]
+Cron = Annotated[str, typer.Option(metavar="TIME", help="Five cron fields, or a time of day.")]
+Timezone = Annotated[
+    str | None, typer.Option(metavar="ZONE", help="Such as Europe/Paris. Default: the local one.")
+]
+WindowOption = Annotated[
+    str | None, typer.Option("--window", metavar="HH:MM-HH:MM", help="Work only at these hours.")
 ]

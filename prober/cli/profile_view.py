@@ -42,7 +42,7 @@ def print_profile(target: Target, profile: Profile, last: AuditSummary | None) -
     say(target.name if target.name == str(target.address) else f"{target.name}  {target.address}")
     protocol = "SRU" if target.address.protocol is Protocol.SRU else "Z39.50 version"
     _line("Speaks", f"{protocol} {traits.protocol_version or '?'}, {profile.language.upper()}")
-    _line("Software", f"{traits.implementation or ''} {traits.implementation_version or ''}")
+    _line("Software", traits.software)
     _line(
         "Audited",
         (profile.audited_at or "never")

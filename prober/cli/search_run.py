@@ -20,15 +20,15 @@ async def run_search(
     as_json: bool,
 ) -> list[Result]:
     results = []
-    async with Connector.for_searching(timeout) as connector:
-        async for result in search_targets(store, connector, targets, query, options):
-            results.append(result)
-            if as_json:
-                print_json(_as_json(result, options))
-            elif result.hits is not None or not result.error:
-                _print(result, options)
-            for problem in filter(None, (*result.fetched.warnings, result.error)):
-                warn(f"{result.target}: {problem}")
+    connector = Connector.for_searching(timeout)
+    async for result in search_targets(store, connector, targets, query, options):
+        results.append(result)
+        if as_json:
+            print_json(_as_json(result, options))
+        elif result.hits is not None or not result.error:
+            _print(result, options)
+        for problem in filter(None, (*result.fetched.warnings, result.error)):
+            warn(f"{result.target}: {problem}")
     return results
 
 

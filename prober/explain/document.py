@@ -1,11 +1,14 @@
 """Find the claims in a document: a saved file, or a reply that may wrap them."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from prober.errors import ProberError
 from prober.explain import classic
 from prober.explain.zeerex import is_zeerex, read_zeerex
 from prober.profile.claims import Explain
+from prober.records.record import Record
 from prober.textfile import read_bytes, xml_source
 from prober.xmltools import Element, XmlError, descendant, local_name, parse_xml, text_of
 
@@ -23,6 +26,15 @@ def explain_in(root: Element) -> Explain | None:
     if not is_zeerex(record) and (found := list(classic.read_xml(record))):
         return classic.gather(found, None)
     return read_zeerex(record) if len(record) else None
+
+
+def explains_in(records: Iterable[Record]) -> list[Explain]:
+    """What is not an Explain record is passed over."""
+    found = []
+    for record in records:
+        with suppress(XmlError):
+            found.append(explain_in(parse_xml(record.data)))
+    return [explain for explain in found if explain]
 
 
 def read_explain_file(path: Path) -> Explain:

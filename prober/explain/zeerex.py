@@ -9,6 +9,8 @@ from prober.query.tree import BIB1, Attribute
 from prober.records.record import syntax_name
 from prober.xmltools import Element, child, children, number_of, text_of
 
+ZEEREX_DATABASE = "IR-Explain---1"
+
 _NOT_DATABASES = ("www", "oai", "rss", "icon", "logo", "help", "opensearch", "openurl")
 
 

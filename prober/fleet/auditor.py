@@ -1,21 +1,46 @@
 """Audit many targets at once. One that fails ends no other."""
 
 import asyncio
+import sys
 import traceback
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncGenerator, Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
+from prober.clock import now
 from prober.errors import ProberError
 from prober.fleet.connect import Connector
+from prober.fleet.locks import Locks
 from prober.fleet.parallel import as_they_finish
 from prober.probing.audit import AuditOptions, Depth, audit
+from prober.probing.recheck import Known, recheck, traits_for_recheck
 from prober.profile.evidence import Observation
-from prober.profile.profile import Profile
 from prober.session.errors import SessionError
-from prober.session.log import now
-from prober.store.store import AuditResult, Store
+from prober.session.log import RequestLog
+from prober.store import history
+from prober.store.cache import RECHECK
+from prober.store.store import AuditResult, RemovedError, Store
 from prober.target import Target
 
 MOST_HOSTS_AT_ONCE = 200
+
+_FILES_FOR_THE_REST = 64
+_NAME_LOOKUPS_AT_ONCE = 64
+
+OnRequest = Callable[[Target, Observation], None]
+
+
+def _hosts_at_once() -> int:
+    if sys.platform == "win32":
+        return MOST_HOSTS_AT_ONCE
+    import resource
+
+    files = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+    # A name look-up holds a socket of its own.
+    spare = (files - _FILES_FOR_THE_REST) // 2 if files > 0 else MOST_HOSTS_AT_ONCE
+    return max(1, min(MOST_HOSTS_AT_ONCE, spare))
 
 
 def audit_targets(
@@ -23,51 +48,71 @@ def audit_targets(
     connector: Connector,
     targets: Sequence[Target],
     options: AuditOptions,
-    on_request: Callable[[Target, Observation], None] | None = None,
-) -> AsyncIterator[AuditResult]:
-    """Each result is stored, and then given, as its audit ends."""
-    slots = asyncio.Semaphore(MOST_HOSTS_AT_ONCE)
-    host_turns = {target.address.host: asyncio.Lock() for target in targets}
+    locks: Locks,
+    on_request: OnRequest | None = None,
+) -> AsyncGenerator[AuditResult, None]:
+    """They begin in the order given. Each result is stored, and then given, as its audit ends."""
+    # With asyncio's few threads, some dead names would make the live ones time out.
+    asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_NAME_LOOKUPS_AT_ONCE))
+    slots = asyncio.Semaphore(_hosts_at_once())
+    host_turns = {target.address.machine: asyncio.Lock() for target in targets}
 
     async def run(target: Target) -> AuditResult:
         # The host comes first, so that its other databases wait without holding a slot.
-        async with host_turns[target.address.host], slots:
-            result = await _audit_one(
-                connector, target, store.find_profile(target.name), options, on_request
-            )
-        store.save_audit(result)
+        host = target.address.machine
+        async with host_turns[host], slots, locks.held(host):
+            log = RequestLog(on_request and partial(on_request, target))
+            result = await _Visit(store, connector, target, log).run(options)
+        with suppress(RemovedError):
+            result = replace(result, changes=store.save_audit(result))
         return result
 
     return as_they_finish(map(run, targets))
 
 
-async def _audit_one(
-    connector: Connector,
-    target: Target,
-    earlier: Profile | None,
-    options: AuditOptions,
-    on_request: Callable[[Target, Observation], None] | None,
-) -> AuditResult:
-    depth = Depth.STANDARD if options.depth is Depth.AUTO else options.depth
-    started_at = now()
-    seen: list[Observation] = []
+class _Visit:
+    """One target's night: a recheck, an audit, or the one and then the other."""
 
-    def note(observation: Observation) -> None:
-        seen.append(observation)
-        if on_request:
-            on_request(target, observation)
+    def __init__(self, store: Store, connector: Connector, target: Target, log: RequestLog) -> None:
+        self._store, self._target, self._log = store, target, log
+        self._session = partial(connector.session, target, log)
+        self._earlier = store.find_profile(target.name)
+        self._result = AuditResult(target, Depth.STANDARD, now(), ())
 
-    profile = cause = error = None
-    try:
-        async with connector.session(target, note) as session:
-            try:
-                profile = await audit(session, target.name, options, earlier)
-            except SessionError as failure:
-                cause, error = str(failure.trouble), session.log.scrubbed(str(failure))
-    except ProberError as failure:
-        cause, error = "setup", str(failure)
-    except Exception as failure:
-        # Servers send things that nobody foresaw. That must not end the other targets' audits.
-        where = traceback.extract_tb(failure.__traceback__)[-1]
-        cause, error = "internal", f"a bug in prober: {failure!r}, in {where.name}"
-    return AuditResult(target, depth, started_at, tuple(seen), profile, cause, error)
+    async def run(self, options: AuditOptions) -> AuditResult:
+        try:
+            await self._probe(options)
+        except SessionError as failure:
+            self._note(cause=str(failure.trouble), error=self._log.scrubbed(str(failure)))
+        except ProberError as failure:
+            self._note(cause="setup", error=str(failure))
+        except Exception as failure:
+            # Servers send things that nobody foresaw. That must not end the other targets' audits.
+            where = traceback.extract_tb(failure.__traceback__)[-1]
+            why = self._log.scrubbed(f"a bug in prober: {failure!r}, in {where.name}")
+            self._note(cause="internal", error=why)
+        return replace(self._result, observations=tuple(self._log.observations))
+
+    def _note(self, **fields: object) -> None:
+        self._result = replace(self._result, **fields)  # type: ignore[arg-type]
+
+    async def _probe(self, options: AuditOptions) -> None:
+        name, earlier, depth = self._target.name, self._earlier, options.depth
+        # A suite may ask for searches that no earlier audit has sent.
+        if depth is Depth.AUTO and earlier and earlier.traits.is_complete and not options.suites:
+            self._note(depth=RECHECK)
+            grounds = history.grounds(self._store, name)
+            known = Known(earlier, grounds, history.rechecks(self._store, name))
+            async with self._session(traits_for_recheck(earlier)) as session:
+                found = await recheck(session, known, self._target.skips, options.budget)
+            self._note(confirmed=tuple(found.confirmed))
+            if not found.surprise:
+                self._note(profile=found.profile)
+                return
+            self._note(surprise=self._log.scrubbed(found.surprise), contradicted=found.contradicted)
+            depth = Depth.DEEP if history.was_deep(self._store, name) else Depth.STANDARD
+        depth = Depth.STANDARD if depth is Depth.AUTO else depth
+        self._note(depth=depth)
+        options = replace(options, depth=depth, skips=self._target.skips)
+        async with self._session() as session:
+            self._note(profile=await audit(session, name, options, earlier))

@@ -1,59 +1,61 @@
 """Open the right kind of session for a target."""
 
-from collections.abc import AsyncIterator, Callable
+import os
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from prober.fleet.pacing import Hosts
-from prober.profile.evidence import Observation
 from prober.profile.traits import Traits
 from prober.session.interface import DEFAULT_TIMEOUT, Session
 from prober.session.log import RequestLog
 from prober.target import Protocol, Target
 
-if TYPE_CHECKING:
-    from prober.sru.http import Http
-
+CONTACT_VARIABLE = "PROBER_CONTACT"
 
 _SEARCH_CONNECTIONS = 4
+_SEARCHER_PATIENCE = 3.0
+_LONGEST_CONTACT = 120
 
 
 class Connector:
-    """Holds what the sessions of one run share: the hosts' pace, and the HTTP client."""
+    """Holds what the sessions of one run share: the hosts' pace, and whom to name as the caller."""
 
-    def __init__(self, rate: float | None = None, timeout: float = DEFAULT_TIMEOUT) -> None:
-        self._hosts = Hosts(rate)
-        self._timeout = timeout
-        self._http: Http | None = None
+    def __init__(
+        self,
+        rate: float | None = None,
+        timeout: float = DEFAULT_TIMEOUT,
+        contact: str | None = None,
+    ) -> None:
+        self.hosts = Hosts(rate)
+        self.timeout = timeout
+        given = os.environ.get(CONTACT_VARIABLE, "") if contact is None else contact
+        # It goes into an HTTP header, which takes ASCII alone.
+        plain = " ".join(given.split()).encode("ascii", "replace").decode()
+        self.contact = "".join(filter(str.isprintable, plain))[:_LONGEST_CONTACT]
 
     @classmethod
     def for_searching(cls, timeout: float = DEFAULT_TIMEOUT) -> Self:
         """Someone is waiting, and the requests are few: no pacing, and a few connections a port."""
         connector = cls(timeout=timeout)
-        connector._hosts = Hosts(rate=0, connections=_SEARCH_CONNECTIONS, by_port=True)
+        connector.hosts = Hosts(0, _SEARCH_CONNECTIONS, True, _SEARCHER_PATIENCE)
         return connector
-
-    async def __aenter__(self) -> Self:
-        return self
-
-    async def __aexit__(self, *_: object) -> None:
-        if self._http:
-            await self._http.close()
 
     @asynccontextmanager
     async def session(
-        self,
-        target: Target,
-        on_request: Callable[[Observation], None] | None = None,
-        traits: Traits | None = None,
+        self, target: Target, log: RequestLog | None = None, traits: Traits | None = None
     ) -> AsyncIterator[Session]:
         """Waits for a free connection to the host. `traits` are those of its profile."""
-        host = self._hosts.of(target.address)
+        host, log = self.hosts.of(target.address), log or RequestLog()
+        account = target.address.port, target.login
         async with host.connection:
-            session = self._new(target, RequestLog(host.wait_turn, on_request), traits)
+            log.pace, log.login_failure = host, host.failed_logins.get(account)
+            session = self._new(target, log, traits)
             try:
                 yield session
             finally:
+                if log.login_failure and target.login:
+                    host.failed_logins[account] = log.login_failure
                 await session.close()
 
     def _new(self, target: Target, log: RequestLog, traits: Traits | None) -> Session:
@@ -61,9 +63,7 @@ class Connector:
         if target.address.protocol is Protocol.Z3950:
             from prober.z3950.client import Z3950Session
 
-            return Z3950Session(target, log, self._timeout, traits=traits)
+            return Z3950Session(target, log, self.timeout, traits=traits, contact=self.contact)
         from prober.sru.client import SruSession
-        from prober.sru.http import Http
 
-        self._http = self._http or Http()
-        return SruSession(target, self._http, log, self._timeout, traits)
+        return SruSession(target, log, self.timeout, traits, self.contact)

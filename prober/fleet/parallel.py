@@ -1,7 +1,7 @@
 """Run many jobs at once, and take each result as it is ready."""
 
 import asyncio
-from collections.abc import AsyncIterator, Coroutine, Iterable
+from collections.abc import AsyncGenerator, Coroutine, Iterable
 from contextlib import nullcontext
 from typing import Any, TypeVar
 
@@ -10,7 +10,7 @@ T = TypeVar("T")
 
 async def as_they_finish(
     jobs: Iterable[Coroutine[Any, Any, T]], most_at_once: int | None = None
-) -> AsyncIterator[T]:
+) -> AsyncGenerator[T, None]:
     """If the caller stops early, the jobs that are left are cancelled."""
     slots = asyncio.Semaphore(most_at_once) if most_at_once else nullcontext()
 
@@ -21,10 +21,15 @@ async def as_they_finish(
         finally:
             job.close()
 
-    tasks = [asyncio.create_task(run(job)) for job in jobs]
+    # A task is let go of once its result is given: thousands of results would fill the memory.
+    finished: asyncio.Queue[asyncio.Task[T]] = asyncio.Queue()
+    tasks = {asyncio.create_task(run(job)) for job in jobs}
+    for task in tasks:
+        task.add_done_callback(finished.put_nowait)
     try:
-        for finished in asyncio.as_completed(tasks):
-            yield await finished
+        while tasks:
+            tasks.remove(task := await finished.get())
+            yield task.result()
     finally:
         for task in tasks:
             task.cancel()

@@ -5,9 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 
+from prober.clock import now
 from prober.probing import calibration, controls, plan
 from prober.probing.combinations import CombinationProbe
-from prober.probing.contact import make_contact
+from prober.probing.contact import make_contact, read_explain
 from prober.probing.containment import measure_containment
 from prober.probing.features import note_response_times, probe_features
 from prober.probing.lab import Lab
@@ -22,7 +23,7 @@ from prober.profile.traits import Traits
 from prober.query.tree import Attribute, Language
 from prober.session.errors import BudgetSpentError, SessionError, Trouble
 from prober.session.interface import Session
-from prober.session.log import now
+from prober.target import Probe
 
 _FIRST_ACCESS_POINTS = 36
 _LEAVE_OFF_AT = 225
@@ -42,6 +43,7 @@ class AuditOptions:
     depth: Depth = Depth.AUTO
     budget: int | None = None
     suites: tuple[Suite, ...] = ()
+    skips: tuple[Probe, ...] = ()
 
 
 async def audit(
@@ -50,18 +52,22 @@ async def audit(
     """Raises `SessionError` if the audit cannot be completed."""
     budget = session.log.budget = options.budget
     try:
-        contact = await make_contact(session)
+        claims = earlier.explain if earlier else None
+        if Probe.EXPLAIN not in options.skips:
+            claims = await read_explain(session, claims)
+        contact = await make_contact(session, claims)
     except BudgetSpentError:
-        raise SessionError(Trouble.REFUSED, "the budget ran out before any search worked") from None
-    study = Study(session, contact, earlier.traits if earlier else Traits())
+        raise SessionError(Trouble.BUDGET, "the budget ran out before any search worked") from None
+    study = Study(session, contact, earlier.traits if earlier else Traits(), options.skips)
     study.record(finding_of(contact.known_good.attributes, contact.answer))
     # Keep enough to recheck the server after the last refusal, on a new connection if need be.
     session.log.budget = budget and budget - 2
+    steps = _Audit(study, name)
     with suppress(BudgetSpentError):
-        await _Audit(study, name).run(options)
+        await steps.run(options, had_records=bool(earlier and earlier.has_witnesses))
     session.log.budget = budget
     with suppress(BudgetSpentError):
-        await study.asker.confirm()
+        await steps.confirm()
     note_response_times(study)
     return _profile(study, name)
 
@@ -78,11 +84,20 @@ class _Audit:
         self._uses = UseProbe(self._lab)
         self._combinations = CombinationProbe(self._lab)
 
-    async def run(self, options: AuditOptions) -> None:
+    async def confirm(self) -> None:
+        """A server whose index went away half way through has not lost what then failed."""
+        asker, leaf = self._study.asker, self._lab.anchor_leaf
+        if leaf and (await asker.ask(leaf, "recheck of a known record", fresh=True)).hits == 0:
+            raise SessionError(Trouble.EMPTY, "the server stopped finding its records mid-audit")
+        await asker.confirm()
+
+    async def run(self, options: AuditOptions, had_records: bool) -> None:
         study, lab = self._study, self._lab
         await calibration.shrink_base(study)
         await controls.check_nonsense_term(study)
         await take_sample(study)
+        if had_records and not (study.specimens or study.hitting):
+            raise SessionError(Trouble.EMPTY, "the server finds no records, though it used to")
         good = filter(None, [access_point(study.asker.known_good.attributes)])
         main = await self._uses.sweep([*study.plan.main, *good])
         await calibration.set_up(lab)
@@ -98,22 +113,28 @@ class _Audit:
         study, lab = self._study, self._lab
         values, is_deep = ValueProbe(lab), options.depth is Depth.DEEP
         uses = plan.access_points(study.language, study.explain)[:_MOST_CLAIMS]
+        if Probe.RARE_ACCESS_POINTS in study.skips:
+            uses, is_deep = uses[:_FIRST_ACCESS_POINTS], False
         await calibration.check_packing(lab)
         await values.on_main()
         await self._examine(uses[:_FIRST_ACCESS_POINTS])
         await calibration.check_packing(lab)
         await values.on_dates()
-        await self._combinations.on_main()
+        if Probe.COMBINATIONS not in study.skips:
+            await self._combinations.on_main()
         await self._examine([*uses, *[NO_USE] * (study.language is Language.PQF)])
         if is_deep:
             await self._examine(plan.deep_access_points(study.language, study.explain))
-        await measure_containment(lab)
+        if Probe.CONTAINMENT not in study.skips:
+            await measure_containment(lab)
         await values.on_others(None if is_deep else _LEAVE_OFF_AT)
-        await self._combinations.on_exceptions()
+        if Probe.COMBINATIONS not in study.skips:
+            await self._combinations.on_exceptions()
         for suite in (bath_suite(), *options.suites):
             await self._run_suite(suite)
         await calibration.check_phrase_truncation(lab)
-        await controls.check_nonsense_values(study)
+        if Probe.NONSENSE not in study.skips:
+            await controls.check_nonsense_values(study)
         await probe_features(lab)
         study.note(is_complete=True)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from prober.probing.asker import PAUSES, Answer
 from prober.probing.plan import NONSENSE, access_points, plan_for
-from prober.profile.claims import Explain
+from prober.profile.claims import IMPORTED, Explain
 from prober.profile.diagnostics import UNSUPPORTED_QUERY_TYPE, Cause, Diagnostic
 from prober.profile.evidence import Operation
 from prober.query.tree import Language, Leaf, Shape, shape_of
@@ -26,9 +26,8 @@ class Contact:
     """What every leaf needs besides its access point: on most servers, nothing."""
 
 
-async def make_contact(session: Session) -> Contact:
+async def make_contact(session: Session, explain: Explain | None) -> Contact:
     """Raises `SessionError` if no search can be made to work."""
-    explain = await _explain(session)
     session.log.purpose = "first contact"
     found = await _first_search(session, explain)
     if isinstance(found, Diagnostic) and session.traits.language == Language.CQL:
@@ -41,17 +40,31 @@ async def make_contact(session: Session) -> Contact:
     return found
 
 
-async def _explain(session: Session) -> Explain | None:
-    session.log.purpose = "Explain"
+async def read_explain(session: Session, earlier: Explain | None) -> Explain | None:
+    """The earlier claims stand if the server was too troubled to give them all again."""
+    log = session.log
+    log.purpose, start = "Explain", len(log.observations)
+    found = await _explain(session)
+    if not earlier or (found and len(found.indexes) >= len(earlier.indexes)):
+        return found
+    if earlier.source == IMPORTED:
+        return found if found and found.indexes else earlier
+    asked = log.observations[start:]
+    is_troubled = any(o.error or (o.diagnostic and o.diagnostic.may_be_load) for o in asked)
+    return earlier if is_troubled else found
+
+
+async def _explain(session: Session, is_last_try: bool = False) -> Explain | None:
     try:
         return await session.explain()
     except SessionError as error:
+        if error.trouble in (Trouble.UNREACHABLE, Trouble.TLS, Trouble.LOGIN):
+            raise
+        if error.trouble is Trouble.BUSY:
+            return await _explain(session, True) if error.retry_after and not is_last_try else None
         # Most servers have no Explain, and some choke on being asked. But where the session
         # never began, a search would fail in the same way.
-        last = session.log.observations[-1]
-        if last.operation is Operation.INIT and error.trouble is not Trouble.BUSY:
-            raise
-        if error.trouble in (Trouble.UNREACHABLE, Trouble.TLS, Trouble.LOGIN):
+        if session.log.observations[-1].operation is Operation.INIT:
             raise
         return None
 

@@ -5,6 +5,7 @@ from functools import partial
 
 from prober.errors import QueryError
 from prober.probing.plan import NONSENSE, expectation, use_attribute
+from prober.probing.skips import probe_of
 from prober.probing.specimen import Specimen, sampling_mapping
 from prober.probing.study import Study
 from prober.profile.diagnostics import Cause
@@ -17,7 +18,7 @@ from prober.records import text
 from prober.records.record import Record, Syntax
 from prober.resources import table
 from prober.session.errors import SessionError, Trouble
-from prober.session.interface import Reply, Retrieval
+from prober.session.interface import Reply, Retrieval, ScanTerm
 
 SAMPLE_SIZE = 40
 _ENOUGH = 12
@@ -29,8 +30,8 @@ _SYNTAXES = (Syntax.USMARC, Syntax.UNIMARC, Syntax.RUSMARC, Syntax.XML, Syntax.G
 async def attempt(
     study: Study, probe: str, request: Callable[[], Awaitable[Reply]]
 ) -> Reply | None:
-    """Send what may end the session, unless it did so in an earlier audit."""
-    if probe in study.traits.fatal:
+    """Send what may end the session, unless it did so in an earlier audit or is to be skipped."""
+    if probe in study.traits.fatal or probe_of(probe) in study.skips:
         return None
     for is_last in (False, True):
         study.session.log.purpose = probe
@@ -44,9 +45,21 @@ async def attempt(
                 study.note(fatal=(*study.traits.fatal, probe))
             return None
         said = reply.refusal
-        if is_last or not said or not (said.cause is Cause.LOAD or said.code == 2):
+        if is_last or not said or not said.may_be_load:
             break
-    return reply
+    return None if said and said.cause is Cause.LOAD else reply
+
+
+async def probe_scan(study: Study, leaf: Leaf) -> tuple[ScanTerm, ...]:
+    for start in map(leaf.with_term, "m0"):
+        reply = await attempt(study, Feature.SCAN, partial(study.session.scan, start, 60))
+        if not reply or reply.refusal or reply.terms:
+            break
+    if reply is None:
+        return ()
+    verdict = Verdict.VERIFIED if reply.terms else Verdict.ACCEPTED
+    study.note_feature(Feature.SCAN, Verdict.REJECTED if reply.refusal else verdict)
+    return reply.terms
 
 
 def syntaxes_to_try(study: Study) -> list[str]:
@@ -139,18 +152,8 @@ class _Sampler:
                 return
 
     async def _scan(self, leaf: Leaf) -> list[str]:
-        study = self._study
-        start = leaf.with_term("m")
-        reply = await attempt(study, Feature.SCAN, partial(study.session.scan, start, 60))
-        if reply and not reply.refusal and not reply.terms:
-            reply = await attempt(
-                study, Feature.SCAN, partial(study.session.scan, leaf.with_term("0"), 60)
-            )
-        if reply is None:
-            return []
-        verdict = Verdict.VERIFIED if reply.terms else Verdict.ACCEPTED
-        study.note_feature(Feature.SCAN, Verdict.REJECTED if reply.refusal else verdict)
-        terms = sorted(reply.terms, key=lambda term: (not term.term.isascii(), -(term.count or 0)))
+        found = await probe_scan(self._study, leaf)
+        terms = sorted(found, key=lambda term: (not term.term.isascii(), -(term.count or 0)))
         words = (word for term in terms for word in term.term.split()[:1] if len(word) < 40)
         return list(dict.fromkeys(w for w in words if len(w) > 3 or not w.isascii()))[:8]
 

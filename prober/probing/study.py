@@ -1,6 +1,6 @@
 """The state of one audit: the means to ask, and all that has been learnt so far."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,10 +16,15 @@ from prober.query.bib1 import Use
 from prober.query.clauses import InexpressibleError, cql_shape
 from prober.query.tree import BIB1, Attribute, Language, Leaf, Query, Shape, shape_of
 from prober.session.interface import Session
+from prober.target import Probe
 
 
 class Study:
-    def __init__(self, session: Session, contact: Contact, earlier: Traits) -> None:
+    def __init__(
+        self, session: Session, contact: Contact, earlier: Traits, skips: Sequence[Probe] = ()
+    ) -> None:
+        self.skips = skips
+        self.earlier = earlier
         self.session = session
         self.asker = Asker(session, contact.known_good, contact.answer)
         self.explain = contact.explain

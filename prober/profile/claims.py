@@ -6,6 +6,7 @@ from prober.query.bib1 import Type, attribute_name
 from prober.query.tree import Attribute, Shape
 
 ANY_VALUE = "*"
+IMPORTED = "import"
 
 
 @dataclass(frozen=True)

@@ -60,6 +60,11 @@ class Diagnostic:
         """Or about the size of the query: anyway, not about its attributes."""
         return self.code in _ABOUT_TERMS.get(self.set, ())
 
+    @property
+    def may_be_load(self) -> bool:
+        """2 is "temporary system error" in both sets."""
+        return self.cause is Cause.LOAD or self.code == 2
+
     def __str__(self) -> str:
         detail = f": {self.detail}" if self.detail else ""
         return f"{self.meaning} ({self.set} {self.code}{detail})"

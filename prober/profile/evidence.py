@@ -1,5 +1,6 @@
 """Observations, which are facts, and the findings that rest on them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import lru_cache
@@ -33,6 +34,10 @@ class Observation:
     diagnostic: Diagnostic | None = None
     error: str | None = None
     """Why there was no reply."""
+
+
+def search_times(observations: Iterable[Observation]) -> list[float]:
+    return [o.seconds for o in observations if o.operation is Operation.SEARCH and not o.error]
 
 
 class Verdict(StrEnum):

@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 from prober.profile.evidence import ALONE, Finding, Verdict, features
 from prober.profile.inference import Knowledge
 from prober.profile.profile import Profile
-from prober.profile.traits import Traits
+from prober.profile.traits import Counts, Traits
 
 
 def merged(old: Profile, new: Profile) -> Profile:
@@ -17,13 +17,20 @@ def merged(old: Profile, new: Profile) -> Profile:
     if old.language is not new.language:
         return new
     knowledge = Knowledge(new.findings)
-    stands = _is_unsettled if new.traits.is_complete else _is_uncontradicted
+    # An audit that could fetch no records has little to set against one that could.
+    is_blind = old.has_witnesses and not new.has_witnesses and new.traits.counts != Counts.INVENTED
+    stands = _is_unsettled if new.traits.is_complete and not is_blind else _is_uncontradicted
     seen_again = {(finding.key, finding.verdict) for finding in new.findings}
     known = (f for f in old.findings if f.verdict is not Verdict.UNKNOWN)
     kept = [f for f in known if (f.key, f.verdict) not in seen_again and stands(f, knowledge)]
     keys = {finding.key for finding in kept}
     findings = (*kept, *(finding for finding in new.findings if finding.key not in keys))
     traits = new.traits if new.traits.is_complete else _with_gaps_filled(new.traits, old.traits)
+    settled = {name: v for name, v in new.traits.features if v != Verdict.UNKNOWN}
+    earlier = {name: v for name, v in old.traits.features if name not in traits.fatal}
+    traits = replace(
+        traits, features=tuple((dict(new.traits.features) | earlier | settled).items())
+    )
     return replace(new, findings=findings, traits=traits)
 
 
@@ -59,7 +66,6 @@ def _with_gaps_filled(new: Traits, old: Traits) -> Traits:
     return replace(
         replace(new, **{name: getattr(old, name) for name in gaps}),
         is_complete=old.is_complete,
-        features=tuple((dict(old.features) | dict(new.features)).items()),
         takes_nonsense=tuple(dict.fromkeys(old.takes_nonsense + new.takes_nonsense)),
     )
 

@@ -182,6 +182,11 @@ class Profile:
         return frozenset(name for name, verdict in self.traits.features if Verdict(verdict).fails)
 
     @cached_property
+    def has_witnesses(self) -> bool:
+        """Without them, it rests on counts alone."""
+        return any(finding.verdict is Verdict.VERIFIED for finding in self.findings)
+
+    @cached_property
     def has_limiters(self) -> bool:
         return any(ALONE in finding.shape for finding in self.findings)
 

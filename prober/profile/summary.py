@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
+from prober.profile.claims import IMPORTED
 from prober.profile.evidence import OMITTED, Finding, Verdict, access_point
 from prober.profile.inference import Check
 from prober.profile.profile import Profile
 from prober.profile.traits import Feature, Traits
-from prober.query.bib1 import Type, numbered, shape_name
-from prober.query.tree import Attribute, Language, Shape, shape_of
+from prober.query.bib1 import Type, Use, numbered, shape_name
+from prober.query.tree import Attribute, Language, Shape, shape_of, with_value
 
+MAIN_USES = (Use.TITLE, Use.SUBJECT, Use.AUTHOR, Use.ANY, Use.DATE_OF_PUBLICATION)
 COMMON_SHAPES = {
     "phrase": "4=1",
     "all words": "4=6",
@@ -47,6 +49,12 @@ def access_point_checks(profile: Profile) -> dict[Attribute, Check]:
     return {use: profile.check_shape(plainest[use]) for use in order}
 
 
+def main_access_points(profile: Profile) -> list[Attribute]:
+    """Title, Subject, Author, Any and Date, under the names that this target knows best."""
+    names = (name for use in MAIN_USES for name in profile.names_for(use)[:1])
+    return [with_value((), Type.USE, name)[0] for name in names]
+
+
 def common_checks(profile: Profile, use: Attribute) -> dict[str, Check]:
     """The searches that clients most often send, on one access point."""
     return {
@@ -70,7 +78,7 @@ def untrue_options(traits: Traits) -> list[str]:
 
 
 def disagreements(profile: Profile) -> list[Disagreement]:
-    if not profile.explain or not profile.explain.indexes:
+    if not profile.explain or not profile.explain.indexes or profile.explain.source == IMPORTED:
         return []
     found = []
     for use, check in access_point_checks(profile).items():

@@ -66,6 +66,10 @@ class Traits:
     median_seconds: float | None = None
     slowest_seconds: float | None = None
 
+    @property
+    def software(self) -> str:
+        return f"{self.implementation or ''} {self.implementation_version or ''}".strip()
+
     def feature(self, name: Feature) -> Verdict:
         return Verdict(dict(self.features).get(name, Verdict.UNKNOWN))
 

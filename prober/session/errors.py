@@ -18,12 +18,24 @@ class Trouble(StrEnum):
     DATABASE = "database"
     REFUSED = "refused"
     """The server answers, but takes no search."""
+    EMPTY = "empty"
+    """It has stopped finding records, as while its index is rebuilt."""
+    BUDGET = "budget"
 
 
 class SessionError(Exception):
-    def __init__(self, trouble: Trouble, message: str) -> None:
+    def __init__(self, trouble: Trouble, message: str, retry_after: float | None = None) -> None:
         super().__init__(message)
         self.trouble = trouble
+        self.retry_after = retry_after
+        """The seconds for which the server asked to be left alone."""
+
+
+class LoginError(SessionError):
+    """The login itself was refused, and not only one database or query."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(Trouble.LOGIN, message)
 
 
 class BudgetSpentError(Exception):

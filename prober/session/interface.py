@@ -68,4 +68,7 @@ class Session(Protocol):
 
     async def explain(self) -> Explain | None: ...
 
+    async def directory(self) -> list[Explain]:
+        """Every Explain record that the server has, of this database and of others."""
+
     async def close(self) -> None: ...

@@ -1,18 +1,30 @@
 """Every request passes through here: to wait its turn, to be counted, and to be written down."""
 
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from typing import TYPE_CHECKING, TypeVar
 
-from prober.profile.diagnostics import Diagnostic
+from prober.clock import now
+from prober.profile.diagnostics import Cause, Diagnostic
 from prober.profile.evidence import Observation, Operation
-from prober.session.errors import BudgetSpentError, SessionError
+from prober.session.errors import BudgetSpentError, LoginError, SessionError, Trouble
+
+if TYPE_CHECKING:
+    from prober.session.interface import Reply
+
+T = TypeVar("T")
 
 
-def now() -> str:
-    return datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+class Pace:
+    """When the next request may go. This one never waits."""
+
+    async def wait_turn(self) -> None:
+        """Raises `SessionError` if the server has asked for a longer wait than we will sit out."""
+
+    def note(self, is_strained: bool, retry_after: float | None = None) -> None:
+        """How the server bore the last request."""
 
 
 @dataclass
@@ -24,43 +36,61 @@ class Entry:
 
 
 class RequestLog:
-    def __init__(
-        self,
-        wait_turn: Callable[[], Awaitable[None]] | None = None,
-        on_request: Callable[[Observation], None] | None = None,
-    ) -> None:
+    def __init__(self, on_request: Callable[[Observation], None] | None = None) -> None:
         self.observations: list[Observation] = []
+        self.count = 0
+        """How many requests were sent, and so the id of the last."""
         self.purpose = ""
         """Why the next requests are sent."""
         self.budget: int | None = None
         self.secrets: list[str] = []
-        self._wait_turn = wait_turn
+        self.pace = Pace()
+        self.login_failure: LoginError | None = None
+        """Once it is set no request goes out, as a second try could lock the account."""
         self._on_request = on_request
 
-    @property
-    def count(self) -> int:
-        """How many requests were sent, and so the id of the last."""
-        return len(self.observations)
-
     def scrubbed(self, text: str) -> str:
-        """Servers quote a refused login back."""
-        for secret in filter(None, self.secrets):
+        """Servers quote a login back."""
+        for secret in self.secrets:
             text = text.replace(secret, "***")
         return text
 
+    def settle(self, entry: Entry, reply: "Reply") -> "Reply":
+        """Write the reply down, and give it back with no secret in its diagnostics."""
+        if self.secrets:
+            reply = replace(
+                reply,
+                refusal=self._clean(reply.refusal),
+                diagnostics=tuple(map(self._clean, reply.diagnostics)),
+                records=tuple(map(self._clean, reply.records)),
+            )
+        entry.hits = reply.hits
+        entry.diagnostic = reply.refusal or next(iter(reply.diagnostics), None)
+        return reply
+
+    def _clean(self, said: T) -> T:
+        if isinstance(said, Diagnostic) and self.secrets:
+            return replace(said, detail=self.scrubbed(said.detail))
+        return said
+
     @asynccontextmanager
     async def request(self, operation: Operation, request: str) -> AsyncIterator[Entry]:
+        if self.login_failure:
+            raise self.login_failure
         if self.budget is not None and self.count >= self.budget:
             raise BudgetSpentError
-        if self._wait_turn:
-            await self._wait_turn()
+        await self.pace.wait_turn()
         entry, at, started = Entry(), now(), time.perf_counter()
         try:
             yield entry
         except SessionError as error:
             error.args = (self.scrubbed(str(error)),)
+            if isinstance(error, LoginError):
+                self.login_failure = error
+            self.pace.note(error.trouble in (Trouble.BUSY, Trouble.TIMEOUT), error.retry_after)
             self._note(at, operation, request, started, entry, str(error))
             raise
+        self.pace.note(entry.diagnostic is not None and entry.diagnostic.cause is Cause.LOAD)
         self._note(at, operation, request, started, entry, None)
 
     def _note(
@@ -72,12 +102,10 @@ class RequestLog:
         entry: Entry,
         error: str | None,
     ) -> None:
-        seconds = round(time.perf_counter() - started, 6)
-        said = entry.diagnostic
-        if said and self.secrets:
-            said = replace(said, detail=self.scrubbed(said.detail))
+        seconds, said = round(time.perf_counter() - started, 6), self._clean(entry.diagnostic)
+        self.count += 1
         observation = Observation(
-            self.count + 1, at, operation, request, self.purpose, seconds, entry.hits, said, error
+            self.count, at, operation, request, self.purpose, seconds, entry.hits, said, error
         )
         self.observations.append(observation)
         if self._on_request:

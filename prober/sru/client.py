@@ -1,18 +1,22 @@
 """An SRU session: it finds a version, a method and a query language that the server takes."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
+from prober.explain.document import explains_in
+from prober.explain.writer import ZEEREX_NAMESPACE
+from prober.explain.zeerex import ZEEREX_DATABASE
 from prober.profile.claims import Explain
 from prober.profile.diagnostics import SRU_DIAGNOSTICS, Cause, Diagnostic
 from prober.profile.evidence import Operation
 from prober.profile.traits import Traits
 from prober.query import query_text
 from prober.query.clauses import as_cql
-from prober.query.tree import Language, Leaf, Modifier, Query, Shape, Sorted, SortKey
-from prober.session.errors import SessionError, Trouble
+from prober.query.tree import Clause, Language, Leaf, Modifier, Query, Shape, Sorted, SortKey
+from prober.records.record import Record
+from prober.session.errors import LoginError, SessionError, Trouble
 from prober.session.interface import DEFAULT_SET, DEFAULT_TIMEOUT, Reply, Retrieval
 from prober.session.log import RequestLog
 from prober.sru.http import Http, Method, Page
@@ -20,6 +24,7 @@ from prober.sru.replies import Response, read_response
 from prober.target import Target
 
 VERSIONS = ("1.2", "1.1", "2.0")
+_PAGE, _MOST_PAGES = 100, 20
 _UNSUPPORTED_VERSION = 5
 _METHOD_REFUSED = (400, 405, 406, 411, 415, 500, 501)
 
@@ -32,10 +37,10 @@ class SruSession:
     def __init__(
         self,
         target: Target,
-        http: Http,
         log: RequestLog | None = None,
         timeout: float = DEFAULT_TIMEOUT,
         traits: Traits | None = None,
+        contact: str = "",
     ) -> None:
         """`traits` may fix the version, the method or the language; the rest is found out."""
         self.log = log or RequestLog()
@@ -43,11 +48,10 @@ class SruSession:
         self._versions = [given.protocol_version] if given.protocol_version else list(VERSIONS)
         self._methods = [Method(given.http_method)] if given.http_method else list(Method)
         self.traits = replace(given, language=given.language or Language.CQL)
-        self._address = target.address
+        self._address = self._home = target.address
         self._login = target.login.resolved()
-        self.log.secrets += self._login.password, self._login.token
-        self._http = http
-        self._timeout = timeout
+        self.log.secrets = self._login.secrets()
+        self._http = Http(target.address, self._login, timeout, self.log.pace, contact)
         self._last_search: Query | None = None
 
     async def search(
@@ -94,8 +98,22 @@ class SruSession:
     async def explain(self) -> Explain | None:
         return (await self._ask(Operation.EXPLAIN, None, {})).explain
 
+    async def directory(self) -> list[Explain]:
+        own = await self.explain()
+        records: list[Record] = []
+        # Most servers have no such database beside this one, and each says so in its own way.
+        with self.other_database(ZEEREX_DATABASE), suppress(SessionError):
+            hits, start = (await self.search(Clause("1", "cql.allRecords"))).hits or 0, 1
+            for _ in range(_MOST_PAGES):
+                page = Retrieval(_PAGE, start, ZEEREX_NAMESPACE)
+                entries = (await self.fetch(page)).records if start <= hits else ()
+                if not explains_in(found := [e for e in entries if isinstance(e, Record)]):
+                    break
+                records, start = records + found, start + len(entries)
+        return [*filter(None, [own]), *explains_in(records)]
+
     async def close(self) -> None:
-        """The connections belong to the shared `Http`."""
+        await self._http.close()
 
     async def _ask(
         self, operation: Operation, query: Query | None, extra: dict[str, str]
@@ -160,32 +178,42 @@ class SruSession:
         self, operation: Operation, request: str, method: Method, parameters: dict[str, str]
     ) -> Response:
         async with self.log.request(operation, request) as entry:
-            page = await self._http.send(
-                self._address, self._login, method, parameters, self._timeout
-            )
+            page = await self._http.send(self._address, method, parameters)
+            if operation is Operation.EXPLAIN:
+                page = self._without_keys(page)
             response = self._read(page)
-            reply = response.reply
+            reply = self.log.settle(entry, response.reply)
             if operation is Operation.SEARCH and reply.hits is None and not reply.refusal:
                 raise SessionError(
                     Trouble.GARBLED,
                     f"garbled reply: a <{response.kind}> with no count and no diagnostic",
                 )
-            entry.hits = reply.hits
-            entry.diagnostic = reply.refusal or next(iter(reply.diagnostics), None)
         if page.server and not self.traits.implementation:
             name, _, version = page.server.partition("/")
             self.traits = replace(
                 self.traits, implementation=name, implementation_version=version or None
             )
-        return response
+        return replace(response, reply=reply)
+
+    def _without_keys(self, page: Page) -> Page:
+        """An Explain record may give the URL that it was asked by."""
+        body = page.body
+        for pair in filter(None, self._login.parameters.split("&")):
+            for written in (pair, unquote(pair)):
+                body = body.replace(written.encode(), pair.partition("=")[0].encode() + b"=***")
+        return replace(page, body=body)
 
     def _read(self, page: Page) -> Response:
         status = f"HTTP {page.status}"
         if page.status in (401, 403, 407):
             what = "login failed" if self._login else "access denied, and no login was given"
+            if page.status == 401 and self._address == self._home:
+                raise LoginError(f"{what} ({status})")
             raise SessionError(Trouble.LOGIN, f"{what} ({status})")
         if page.status in (429, 502, 503, 504):
-            raise SessionError(Trouble.BUSY, f"the server is busy or down ({status})")
+            raise SessionError(
+                Trouble.BUSY, f"the server is busy or down ({status})", page.retry_after
+            )
         try:
             return read_response(page.body)
         except SessionError as error:

@@ -1,8 +1,13 @@
 """One SRU request over HTTP: as GET, POST or SOAP, within limits of size and time."""
 
 import asyncio
+import re
+import ssl
+import time
 from dataclasses import dataclass, replace
+from email.utils import mktime_tz, parsedate_tz
 from enum import StrEnum
+from functools import cache
 from urllib.parse import quote, urlencode
 
 import httpx
@@ -11,12 +16,14 @@ from lxml import etree
 from prober.errors import QueryError
 from prober.session.errors import SessionError, Trouble, connection_error, timed_out
 from prober.session.interface import MAX_MESSAGE_SIZE
+from prober.session.log import Pace
 from prober.sru.namespaces import SOAP_NAMESPACE, SRW_NAMESPACE
 from prober.target import Address, Login
 from prober.version import __version__
 
 _LONGEST_URL = 2000
 _MOST_REDIRECTS = 3
+_KEEP_ALIVE = 30.0
 
 
 class Method(StrEnum):
@@ -30,85 +37,101 @@ class Page:
     status: int
     body: bytes
     server: str
+    retry_after: float | None = None
+
+
+@cache
+def _trust() -> ssl.SSLContext:
+    """Loading the certificates is all that is slow in building a client, so they are shared."""
+    return httpx.create_ssl_context()
+
+
+def new_client(is_loopback: bool, contact: str = "") -> httpx.AsyncClient:
+    """With one connection at most, and no time-out of its own."""
+    agent = f"prober/{__version__}" + f" ({contact})" * bool(contact)
+    return httpx.AsyncClient(
+        # Compression is declined so that the size limit bounds memory too.
+        headers={"User-Agent": agent, "Accept-Encoding": "identity"},
+        timeout=None,
+        limits=httpx.Limits(max_connections=1, keepalive_expiry=_KEEP_ALIVE),
+        verify=_trust(),
+        trust_env=not is_loopback,  # No proxy can reach our loopback.
+    )
 
 
 class Http:
-    """The HTTP clients that all sessions share: building one for each target is slow."""
+    """One session's connection. A shared pool would keep it open after its turn has ended."""
 
-    def __init__(self) -> None:
-        self._clients: dict[bool, httpx.AsyncClient] = {}
+    def __init__(
+        self, address: Address, login: Login, timeout: float, pace: Pace, contact: str
+    ) -> None:
+        self._client = new_client(address.is_loopback, contact)
+        self._keys, self._timeout, self._pace = login.parameters, timeout, pace
+        user, _, password = login.token.partition("/")
+        user, password = login.user or user, login.password or password
+        self._auth = httpx.BasicAuth(user, password) if user or password else None
+        self._moved: dict[str, httpx.URL] = {}
+        """Where a database was redirected to for good, so that each request goes but once."""
 
     async def close(self) -> None:
-        for client in self._clients.values():
-            await client.aclose()
-        self._clients.clear()
+        await self._client.aclose()
 
-    def _client(self, address: Address) -> httpx.AsyncClient:
-        direct = address.is_loopback  # No proxy can reach our loopback.
-        if direct not in self._clients:
-            self._clients[direct] = httpx.AsyncClient(
-                # Compression is declined so that the size limit bounds memory too.
-                headers={"User-Agent": f"prober/{__version__}", "Accept-Encoding": "identity"},
-                timeout=None,
-                limits=httpx.Limits(max_connections=None, max_keepalive_connections=200),
-                transport=httpx.AsyncHTTPTransport() if direct else None,
-            )
-        return self._clients[direct]
-
-    async def send(
-        self,
-        address: Address,
-        login: Login,
-        method: Method,
-        parameters: dict[str, str],
-        timeout: float,
-    ) -> Page:
-        client = self._client(address)
+    async def send(self, address: Address, method: Method, parameters: dict[str, str]) -> Page:
         try:
-            async with asyncio.timeout(timeout):
-                try:
-                    return await _follow(client, address, login, method, parameters)
-                except (httpx.RemoteProtocolError, httpx.ReadError, httpx.WriteError) as error:
-                    if "without sending a response" not in str(error) and str(error):
-                        raise
-                    raise SessionError(
-                        Trouble.HUNG_UP, "the server closed the connection with no reply"
-                    ) from None
+            return await self._follow(address, method, parameters)
         except TimeoutError:
-            raise timed_out(timeout) from None
+            raise timed_out(self._timeout) from None
         except (httpx.ConnectError, httpx.ProxyError, UnicodeError) as error:
             raise connection_error(error, address.host, address.port) from None
         except (httpx.HTTPError, httpx.InvalidURL) as error:
+            is_cut = isinstance(
+                error, httpx.RemoteProtocolError | httpx.ReadError | httpx.WriteError
+            )
+            if is_cut and ("without sending a response" in str(error) or not str(error)):
+                why = "the server closed the connection with no reply"
+                raise SessionError(Trouble.HUNG_UP, why) from None
             raise SessionError(Trouble.GARBLED, f"garbled HTTP reply: {str(error)[:200]}") from None
 
-
-async def _follow(
-    client: httpx.AsyncClient,
-    address: Address,
-    login: Login,
-    method: Method,
-    parameters: dict[str, str],
-) -> Page:
-    keyed = "&".join(filter(None, (address.parameters, login.parameters)))
-    url, content, headers = _request(replace(address, parameters=keyed), method, parameters)
-    user, _, password = login.token.partition("/")
-    user, password = login.user or user, login.password or password
-    auth = httpx.BasicAuth(user, password) if user or password else None
-    for _ in range(_MOST_REDIRECTS + 1):
+    async def _follow(self, address: Address, method: Method, parameters: dict[str, str]) -> Page:
+        keyed = "&".join(filter(None, (address.parameters, self._keys)))
+        url, content, headers = _request(replace(address, parameters=keyed), method, parameters)
+        if address.database in self._moved:
+            url = self._moved[address.database].copy_with(query=url.query or None)
         verb = "GET" if content is None else "POST"
-        async with client.stream(
-            verb, url, content=content, headers=headers, auth=auth
-        ) as response:
-            if not response.has_redirect_location:
-                server = response.headers.get("server", "")[:200]
-                return Page(response.status_code, await _body(response), server)
-            moved = url.join(response.headers["location"])
-        # The login is for this host alone, and is not to travel in the clear.
-        if moved.host != url.host or (url.scheme == "https" and moved.scheme != "https"):
-            elsewhere = f"{moved.scheme}://{moved.netloc.decode()}{moved.path}"[:200]
-            raise SessionError(Trouble.REFUSED, f"redirected to {elsewhere}: audit that address")
-        url = moved if moved.query or not url.query else moved.copy_with(query=url.query)
-    raise SessionError(Trouble.GARBLED, f"more than {_MOST_REDIRECTS} redirects")
+        for _ in range(_MOST_REDIRECTS + 1):
+            async with (
+                asyncio.timeout(self._timeout),
+                self._client.stream(
+                    verb, url, content=content, headers=headers, auth=self._auth
+                ) as response,
+            ):
+                if not response.has_redirect_location:
+                    server = response.headers.get("server", "")[:200]
+                    wait = _seconds(response.headers.get("retry-after", ""))
+                    return Page(response.status_code, await _body(response), server, wait)
+                moved = url.join(response.headers["location"])
+            # The login is for this host alone, and is not to travel in the clear.
+            if moved.host != url.host or (url.scheme == "https" and moved.scheme != "https"):
+                elsewhere = f"{moved.scheme}://{moved.netloc.decode()}{moved.path}"[:200]
+                raise SessionError(
+                    Trouble.REFUSED, f"redirected to {elsewhere}: audit that address"
+                )
+            if response.status_code in (301, 308) and moved.query in (b"", url.query):
+                self._moved[address.database] = moved
+            url = moved if moved.query or not url.query else moved.copy_with(query=url.query)
+            await self._pace.wait_turn()
+        raise SessionError(Trouble.GARBLED, f"more than {_MOST_REDIRECTS} redirects")
+
+
+def _seconds(retry_after: str) -> float | None:
+    """The header holds either seconds or a date."""
+    if re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", retry_after.strip()):
+        return float(retry_after)
+    date = parsedate_tz(retry_after)
+    try:
+        return date and max(mktime_tz(date) - time.time(), 0)
+    except (OverflowError, ValueError):
+        return None
 
 
 async def _body(response: httpx.Response) -> bytes:

@@ -20,6 +20,8 @@ from prober.target import Address, Login, Probe, Target, looks_like_address, par
 LEARNING = "learning"
 """The depth of a row in `audits` that holds what a live search learnt."""
 
+RECHECK = "recheck"
+
 _TARGETS = "SELECT * FROM targets LEFT JOIN logins ON logins.target_id = targets.id"
 
 

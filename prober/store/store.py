@@ -3,19 +3,25 @@
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import astuple, dataclass, replace
+from datetime import timedelta
+from statistics import median
 
+from prober.clock import ago, now
 from prober.errors import CacheError, ProberError
 from prober.profile import serial
+from prober.profile.changes import Change, Kind, changes_between
 from prober.profile.claims import Explain
-from prober.profile.evidence import Finding, Observation
+from prober.profile.evidence import Finding, Observation, search_times
 from prober.profile.merge import merged, with_lessons
 from prober.profile.profile import Profile
 from prober.query.tree import Language
-from prober.session.log import now
-from prober.store.cache import LEARNING, Cache
+from prober.store import history
+from prober.store.cache import LEARNING, RECHECK, Cache
 from prober.store.format import make_private, sqlite_errors
-from prober.store.sql import Sql
+from prober.store.sql import Row, Sql
 from prober.target import Login, Protocol, Target, probes_named
+
+KEEP_OBSERVATIONS = timedelta(days=7)
 
 
 @dataclass(frozen=True)
@@ -28,10 +34,21 @@ class AuditResult:
     """None if the audit failed."""
     cause: str | None = None
     error: str | None = None
+    confirmed: tuple[int, ...] = ()
+    """The stored observations that a recheck saw again."""
+    surprise: str | None = None
+    """Why a recheck became an audit."""
+    contradicted: tuple[int, ...] = ()
+    changes: tuple[Change, ...] = ()
+    """Known once it is saved."""
 
     @property
     def status(self) -> str:
         return "ok" if self.profile else "failed"
+
+
+class RemovedError(CacheError):
+    """The target left the register while it was being audited or searched."""
 
 
 class Store(Cache):
@@ -109,14 +126,62 @@ class Store(Cache):
         with self.writing():
             self.sql.execute("DELETE FROM targets WHERE id = ?", self._id(target))
 
-    def save_audit(self, result: AuditResult) -> None:
+    def save_audit(self, result: AuditResult) -> tuple[Change, ...]:
         """The observations are always kept. The profile changes only if the audit completed."""
         with self.writing():
+            target_id = self._id(result.target)
+            changes = self._up_or_down(target_id, result)
             offset = self._write_audit(result)
-            if result.profile:
+            self.sql.execute(
+                "UPDATE observations SET confirmed_at = ?"
+                " WHERE id IN (SELECT value FROM json_each(?))",
+                *(now(), result.confirmed),
+            )
+            if result.profile and result.depth == RECHECK:
+                head = _head(result.profile)
+                self.sql.execute(
+                    "UPDATE profiles SET audited_at = ?, explain_summary = ? WHERE target_id = ?",
+                    *(head["audited_at"], head["explain_summary"], target_id),
+                )
+            elif result.profile:
                 new = replace(result.profile, findings=_shifted(result.profile.findings, offset))
-                old = self.find_profile(result.target.name)
-                self._write_profile(self._id(result.target), merged(old, new) if old else new)
+                if old := self._profile_at(result.target):
+                    stale = set(result.contradicted)
+                    kept = tuple(f for f in old.findings if stale.isdisjoint(f.evidence))
+                    new = merged(replace(old, findings=kept), new)
+                    changes += changes_between(old, new) if old.audited_at else ()
+                self._write_profile(target_id, new)
+            row = {"target_id": target_id, "at": now()}
+            self.sql.insert("changes", (row | vars(change) for change in changes))
+            self._prune(target_id)
+        return tuple(changes)
+
+    def _profile_at(self, target: Target) -> Profile | None:
+        """It may have been renamed since its audit began."""
+        return self.find_profile((self.target_at(target.address) or target).name)
+
+    def _up_or_down(self, target_id: int, result: AuditResult) -> list[Change]:
+        was = self.sql.value(
+            f"SELECT status FROM audits WHERE target_id = ? AND {history.TELLING}"
+            " ORDER BY id DESC LIMIT 1",
+            target_id,
+        )
+        if was in (None, result.status) or result.cause in history.OUR_FAULTS:
+            return []
+        before, after = (Kind.DOWN, Kind.UP) if result.profile else (Kind.UP, Kind.DOWN)
+        return [Change(after, "availability", before, after, detail=result.error or "")]
+
+    def _prune(self, target_id: int) -> None:
+        """Old observations go, but for those that the profile and its rechecks rest on."""
+        old_audits = (
+            "(SELECT id FROM audits WHERE target_id = ?1 AND finished_at < ?2"
+            f" AND id IS NOT {history.LAST_FULL_AUDIT})"
+        )
+        self.sql.execute(
+            f"DELETE FROM observations WHERE audit_id IN {old_audits}"
+            f" AND id NOT IN {history.CITED}",
+            *(target_id, ago(KEEP_OBSERVATIONS)),
+        )
 
     def save_lessons(
         self,
@@ -135,6 +200,7 @@ class Store(Cache):
 
     def _write_audit(self, result: AuditResult) -> int:
         """A session numbers its observations from 1. Gives what was added to those numbers."""
+        times = search_times(result.observations)
         audit = {
             "target_id": self._id(result.target),
             "started_at": result.started_at,
@@ -144,10 +210,11 @@ class Store(Cache):
             "requests": len(result.observations),
             "cause": result.cause,
             "error": result.error,
+            "search_seconds": round(median(times), 6) if times and result.profile else None,
         }
         self.sql.insert("audits", [audit])
-        audit_id = self.sql.rows("SELECT last_insert_rowid() AS id")[0]["id"]
-        offset: int = self.sql.rows("SELECT coalesce(max(id), 0) AS id FROM observations")[0]["id"]
+        audit_id = self.sql.value("SELECT last_insert_rowid()")
+        offset: int = self.sql.value("SELECT coalesce(max(id), 0) FROM observations")
         rows = map(serial.observation_to_json, result.observations)
         self.sql.insert(
             "observations", (r | {"id": r["id"] + offset, "audit_id": audit_id} for r in rows)
@@ -156,24 +223,27 @@ class Store(Cache):
 
     def _write_profile(self, target_id: int, profile: Profile) -> None:
         self.sql.execute("DELETE FROM profiles WHERE target_id = ?", target_id)
-        summary = serial.explain_to_json(profile.explain) if profile.explain else None
-        indexes = summary.pop("indexes") if summary else []
         owner = {"target_id": target_id}
-        head = {
-            "audited_at": profile.audited_at,
-            "language": profile.language,
-            "traits": serial.traits_to_json(profile.traits),
-            "explain_summary": summary,
-        }
-        self.sql.insert("profiles", [owner | head])
-        self.sql.insert("claims", (owner | index for index in indexes))
+        indexes = profile.explain.indexes if profile.explain else ()
+        self.sql.insert("profiles", [owner | _head(profile)])
+        self.sql.insert("claims", (owner | serial.index_to_json(index) for index in indexes))
         self.sql.insert("findings", (owner | serial.finding_to_json(f) for f in profile.findings))
 
     def _id(self, target: Target) -> int:
-        rows = self.sql.rows("SELECT id FROM targets WHERE address = ?", str(target.address))
-        if not rows:
-            raise CacheError(f"{target.name} is no longer in the cache")
-        return int(rows[0]["id"])
+        found = self.sql.value("SELECT id FROM targets WHERE address = ?", str(target.address))
+        if found is None:
+            raise RemovedError(f"{target.name} is no longer in the cache")
+        return int(found)
+
+
+def _head(profile: Profile) -> Row:
+    summary = profile.explain and {k: v for k, v in vars(profile.explain).items() if k != "indexes"}
+    return {
+        "audited_at": profile.audited_at,
+        "language": profile.language,
+        "traits": serial.traits_to_json(profile.traits),
+        "explain_summary": summary,
+    }
 
 
 def _shifted(findings: Iterable[Finding], offset: int) -> tuple[Finding, ...]:

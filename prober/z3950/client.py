@@ -3,7 +3,7 @@
 import asyncio
 import ssl
 from collections.abc import AsyncIterator, Callable, Iterator
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import replace
 from functools import cache, partial
 
@@ -14,7 +14,7 @@ from prober.profile.traits import Traits
 from prober.query.pqf import attributes_to_pqf, default_set, to_pqf
 from prober.query.tree import BIB1, Language, Leaf, Query, Shape
 from prober.records.record import loose_text, syntax_oid
-from prober.session.errors import SessionError, Trouble, timed_out
+from prober.session.errors import LoginError, SessionError, Trouble, timed_out
 from prober.session.interface import (
     DEFAULT_SET,
     DEFAULT_TIMEOUT,
@@ -28,7 +28,7 @@ from prober.version import __version__
 from prober.z3950 import replies
 from prober.z3950.codec import OPTIONS, Fields, bit_string, bits_of, encode
 from prober.z3950.connection import Connection
-from prober.z3950.explain import fetch_explain
+from prober.z3950.explain import fetch_directory, fetch_explain
 from prober.z3950.framer import FrameError
 from prober.z3950.rpn import encode_query, leaf_fields
 
@@ -49,18 +49,19 @@ class Z3950Session:
         version: int = 3,
         tls: ssl.SSLContext | None = None,
         traits: Traits | None = None,
+        contact: str = "",
     ) -> None:
         self.log = log or RequestLog()
         self.traits = replace(traits or Traits(), language=Language.PQF)
         self.database = target.address.database
         self._address = target.address
         self._login = target.login.resolved()
-        self.log.secrets += self._login.password, self._login.token
+        self.log.secrets = self._login.secrets()
+        self._name = f"prober ({contact})" if contact else "prober"
         self._timeout = timeout
         self._version = version
         self._tls = (tls or _system_tls()) if target.address.tls else None
         self._connection: Connection | None = None
-        self._login_failure: SessionError | None = None
         self._last_search: tuple[Query, str] | None = None
         self._set_is_held = False
 
@@ -120,6 +121,9 @@ class Z3950Session:
     async def explain(self) -> Explain | None:
         return await fetch_explain(self, self.database)
 
+    async def directory(self) -> list[Explain]:
+        return await fetch_directory(self, self.database)
+
     async def sort(self, key: Shape, descending: bool, retrieval: Retrieval | None) -> Reply:
         if not self._last_search:
             raise RuntimeError("sort needs a search before it")
@@ -149,9 +153,17 @@ class Z3950Session:
 
     async def close(self) -> None:
         connection, self._connection = self._connection, None
-        if connection:
-            # Version 2 has no Close.
-            await connection.close(politely=self.traits.protocol_version == "3")
+        if not connection:
+            return
+        try:
+            # Version 2 has no Close. It waits its turn too, unless we are being stopped.
+            if self.traits.protocol_version == "3" and connection.is_open:
+                if not (task := asyncio.current_task()) or not task.cancelling():
+                    with suppress(SessionError):
+                        await self.log.pace.wait_turn()
+                await connection.say_goodbye()
+        finally:
+            connection.abort()
 
     @property
     def _is_connected(self) -> bool:
@@ -181,9 +193,7 @@ class Z3950Session:
         async with self._request(operation, request) as entry:
             assert self._connection
             reply = read(await self._connection.exchange(str(operation), fields))
-            entry.hits = reply.hits
-            entry.diagnostic = reply.refusal or next(iter(reply.diagnostics), None)
-        return reply
+            return self.log.settle(entry, reply)
 
     @asynccontextmanager
     async def _request(self, operation: Operation, request: str) -> AsyncIterator[Entry]:
@@ -207,19 +217,17 @@ class Z3950Session:
 
     async def _init(self) -> None:
         self._drop()
-        if self._login_failure:
-            raise self._login_failure  # A second try could lock the account.
         async with self._request(Operation.INIT, f"version {self._version}") as entry:
             self._connection = await Connection.open(self._address, self._tls)
             response = await self._connection.exchange("init", self._init_fields())
             if not response["accepted"]:
                 said = entry.diagnostic = replies.init_diagnostic(response)
                 why = said or "the server refused Init and gave no reason"
-                if said and said.cause in (Cause.LOAD, Cause.VAGUE):
+                # With a login, a vague refusal may be of the login, which must not go again.
+                if said and (said.may_be_load or (said.cause is Cause.VAGUE and not self._login)):
                     raise SessionError(Trouble.BUSY, f"the server refused the session: {why}")
                 what = "login failed" if self._login else "login required"
-                self._login_failure = SessionError(Trouble.LOGIN, f"{what}: {why}")
-                raise self._login_failure
+                raise LoginError(f"{what}: {why}")
         offered = bits_of(response["options"])
         version = 3 if self._version == 3 and 2 in bits_of(response["versions"]) else 2
         self.traits = replace(
@@ -236,7 +244,7 @@ class Z3950Session:
             "options": bit_string((OPTIONS[name] for name in _WANTED), 16),
             "messageSize": MAX_MESSAGE_SIZE // 2,
             "recordSize": MAX_MESSAGE_SIZE // 2,
-            "name": b"prober",
+            "name": self._name.encode(),
             "version": __version__.encode(),
         }
         login = self._login

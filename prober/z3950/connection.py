@@ -5,7 +5,7 @@ import ssl
 from contextlib import suppress
 
 from prober.records.record import loose_line
-from prober.session.errors import SessionError, Trouble, connection_error
+from prober.session.errors import LoginError, SessionError, Trouble, connection_error
 from prober.target import Address
 from prober.z3950.codec import CLOSE_REASONS, Fields, decode, encode
 from prober.z3950.framer import FrameError, Framer
@@ -64,16 +64,13 @@ class Connection:
             )
         return SessionError(Trouble.GARBLED, f"garbled reply: {error}")
 
-    async def close(self, politely: bool) -> None:
+    async def say_goodbye(self) -> None:
         """To say Close, and wait to hear it back, frees a licence seat at once."""
-        try:
-            if politely and self.is_open:
-                self._writer.write(encode("Message", ("close", {"reason": 0})))
-                with suppress(SessionError, FrameError, TimeoutError):
-                    async with asyncio.timeout(_LINGER):
-                        await self._receive()
-        finally:
-            self.abort()
+        if self.is_open:
+            self._writer.write(encode("Message", ("close", {"reason": 0})))
+            with suppress(SessionError, FrameError, TimeoutError):
+                async with asyncio.timeout(_LINGER):
+                    await self._receive()
 
     def abort(self) -> None:
         self._writer.transport.abort()
@@ -82,6 +79,6 @@ class Connection:
 def _closed(fields: Fields) -> SessionError:
     reason = dict(enumerate(CLOSE_REASONS)).get(fields["reason"], "unspecified")
     detail = loose_line(fields.get("detail", b""))[:200]
-    trouble = Trouble.LOGIN if reason == "security violation" else Trouble.HUNG_UP
     said = f"{reason}: {detail}" if detail else reason
-    return SessionError(trouble, f"the server closed the connection ({said})")
+    why = f"the server closed the connection ({said})"
+    return LoginError(why) if reason == "security violation" else SessionError(Trouble.HUNG_UP, why)

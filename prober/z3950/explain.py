@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from prober.explain import classic
 from prober.explain.classic import AttributeDetails, DatabaseInfo, ExplainRecord, TargetInfo
-from prober.explain.document import explain_in
+from prober.explain.document import explains_in
+from prober.explain.zeerex import ZEEREX_DATABASE
 from prober.profile.claims import Explain
 from prober.profile.diagnostics import Cause
 from prober.query.bib1 import EXP1
@@ -18,12 +19,13 @@ from prober.z3950.codec import Fields, decode
 from prober.z3950.framer import FrameError, definite
 
 CLASSIC_DATABASE = "IR-Explain-1"
-ZEEREX_DATABASE = "IR-Explain---1"
 CATEGORY = Attribute(1, 1, EXP1)
 DATABASE_NAME = Attribute(1, 3, EXP1)
 
 _MOST_RECORDS = 200
-_MOST_PRESENTS = 10
+_MOST_LISTED = 1000
+_RECORDS_A_PRESENT = 20
+"""A server that sends fewer at a time is not read to the end."""
 # ZeeRex names no one search for "all records". Each of these is tried, while the database exists.
 _ZEEREX_SEARCHES = ("@attr 1=1016 @attr 2=103 {}", "@attr 1=_ALLRECORDS @attr 2=103 {}")
 
@@ -33,10 +35,18 @@ async def fetch_explain(session: Session, database: str) -> Explain | None:
         if explain := await _classic(session, database):
             return explain
     with session.other_database(ZEEREX_DATABASE):
-        return await _zeerex(session, database)
+        found = await _zeerex(session, database)
+    return next((e for e in found if e.database.lower() in (database.lower(), "")), None)
 
 
-async def _classic(session: Session, database: str) -> Explain | None:
+async def fetch_directory(session: Session, database: str) -> list[Explain]:
+    with session.other_database(CLASSIC_DATABASE):
+        found = await _classic(session, database, _MOST_LISTED)
+    with session.other_database(ZEEREX_DATABASE):
+        return [*filter(None, [found]), *await _zeerex(session, database, _MOST_LISTED)]
+
+
+async def _classic(session: Session, database: str, most: int = _MOST_RECORDS) -> Explain | None:
     hits = (await session.search(Leaf((CATEGORY,), "TargetInfo"))).hits
     if not hits:
         return None
@@ -51,21 +61,25 @@ async def _classic(session: Session, database: str) -> Explain | None:
         return None
     details = Leaf((CATEGORY,), "AttributeDetails")
     named = join(Operator.AND, (details, Leaf((DATABASE_NAME,), database)))
-    found += await _category(session, Leaf((CATEGORY,), "DatabaseInfo"), syntax)
+    found += await _category(session, Leaf((CATEGORY,), "DatabaseInfo"), syntax, most)
     found += await _category(session, named, syntax) or await _category(session, details, syntax)
     return classic.gather(found, database)
 
 
-async def _category(session: Session, query: Query, syntax: str) -> list[ExplainRecord]:
+async def _category(
+    session: Session, query: Query, syntax: str, most: int = _MOST_RECORDS
+) -> list[ExplainRecord]:
     hits = (await session.search(query)).hits
-    return _read_all(await _records(session, hits or 0, syntax))
+    return _read_all(await _records(session, hits or 0, syntax, most))
 
 
-async def _records(session: Session, hits: int, syntax: str) -> list[Record]:
+async def _records(
+    session: Session, hits: int, syntax: str, most: int = _MOST_RECORDS
+) -> list[Record]:
     """A server may send fewer records than were asked for."""
-    wanted, start = min(hits, _MOST_RECORDS), 1
+    wanted, start = min(hits, most), 1
     records: list[Record] = []
-    for _ in range(_MOST_PRESENTS):
+    for _ in range(most // _RECORDS_A_PRESENT):
         if start > wanted:
             break
         reply = await session.fetch(Retrieval(wanted - start + 1, start, syntax, "F"))
@@ -76,28 +90,20 @@ async def _records(session: Session, hits: int, syntax: str) -> list[Record]:
     return records
 
 
-async def _zeerex(session: Session, database: str) -> Explain | None:
+async def _zeerex(session: Session, database: str, most: int = _MOST_RECORDS) -> list[Explain]:
     for query in (*map(parse_pqf, _ZEEREX_SEARCHES), Leaf((), database)):
         reply = await session.search(query)
         if reply.refusal and reply.refusal.cause is not Cause.QUERY:
-            return None
+            return []
         if reply.hits:
             break
     else:
-        return None
+        return []
     # One record shows whether this is an Explain database at all.
-    found = _read_zeerex(await _records(session, 1, Syntax.XML))
+    found = explains_in(await _records(session, 1, Syntax.XML))
     if found and reply.hits > 1:
-        found = _read_zeerex(await _records(session, reply.hits, Syntax.XML))
-    return next((e for e in found if e.database.lower() in (database.lower(), "")), None)
-
-
-def _read_zeerex(records: list[Record]) -> list[Explain]:
-    found = []
-    for record in records:
-        with suppress(XmlError):
-            found.append(explain_in(parse_xml(record.data)))
-    return [explain for explain in found if explain]
+        found = explains_in(await _records(session, reply.hits, Syntax.XML, most))
+    return found
 
 
 def _read_all(records: list[Record]) -> list[ExplainRecord]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from prober.explain.writer import classic_outline, classic_xml, zeerex_xml
+from prober.explain.zeerex import ZEEREX_DATABASE
 from prober.profile.claims import ANY_VALUE, Explain
 from prober.profile.diagnostics import Diagnostic
 from prober.query.bib1 import Type
@@ -13,7 +14,7 @@ from prober.serving.backend import Backend, Hits, Layer, RefusalError
 from prober.session.interface import Retrieval
 from prober.xmltools import xml_bytes
 from prober.z3950.codec import Fields, encode
-from prober.z3950.explain import CATEGORY, CLASSIC_DATABASE, DATABASE_NAME, ZEEREX_DATABASE
+from prober.z3950.explain import CATEGORY, CLASSIC_DATABASE, DATABASE_NAME
 
 _ZEEREX = "zeerex"
 

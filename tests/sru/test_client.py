@@ -8,19 +8,18 @@ from prober.query import parse_query
 from prober.session.errors import SessionError
 from prober.session.interface import Retrieval
 from prober.sru.client import SruSession
-from prober.sru.http import Http
 from prober.target import Login, parse_target
 from tests.support.scripted import http_server, sru_diagnostic, sru_hits, sru_reply
 
 
 def talk(port, steps, login=None, **traits):
     async def run():
-        http = Http()
         target = replace(parse_target(f"http://127.0.0.1:{port}/Default"), login=login or Login())
+        session = SruSession(target, traits=Traits(**traits))
         try:
-            return await steps(SruSession(target, http, traits=Traits(**traits)))
+            return await steps(session)
         finally:
-            await http.close()
+            await session.close()
 
     return asyncio.run(run())
 

@@ -159,7 +159,7 @@ def audit_address(address, **options):
     """The profile, and the requests that it took."""
 
     async def run():
-        async with Connector() as connector, connector.session(parse_target(address)) as session:
+        async with Connector().session(parse_target(address)) as session:
             return await audit(session, address, AuditOptions(**options)), session.log.observations
 
     return asyncio.run(run())
@@ -185,10 +185,7 @@ def send_each(address, queries, traits=None, fetch=False):
 
     async def run():
         target = parse_target(address)
-        async with (
-            Connector() as connector,
-            connector.session(target, traits=traits or Traits()) as session,
-        ):
+        async with Connector().session(target, traits=traits or Traits()) as session:
             return [await one(session, query) for query in queries]
 
     return asyncio.run(run())
