@@ -14,11 +14,12 @@ from itertools import islice
 from prober.resources import table
 
 _MARGIN = 2.5
-"""By how many bits the best reading must beat every other."""
+"""By how many bits the best reading must beat every other, at the least."""
 _NONSENSE = 11
 """The bits for each byte above which a reading is no language at all."""
 _PROSE = 200
 """With this many bytes outside ASCII, a general detector has enough to go on."""
+_CONTEXT = 50_000
 _ODD, _OTHER_LANGUAGE, _KNOWN_WORD = 14, 4, 12
 _PUNCTUATION = "\xa0–—‘’“”„«»…·°№，、。（）　・"
 # The second byte of a wide character may be any ASCII from "@" up.
@@ -45,7 +46,8 @@ def _pages() -> list[_Page]:
 
 def likely_code_pages(data: bytes) -> list[str]:
     """The pages that read well and differently, the best first. Just one, if it can be told."""
-    found = dict.fromkeys(word for word in _WORD.findall(data) if not word.isascii())
+    lines = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    found = dict.fromkeys(word for word in _WORD.findall(lines) if not word.isascii())
     sample = b" ".join(word for word in islice(found, 300) if len(word) < 500)
     size = sum(byte > 127 for byte in sample)
     readings: dict[str, tuple[float, str]] = {}
@@ -54,17 +56,25 @@ def likely_code_pages(data: bytes) -> list[str]:
             text = sample.decode(page.name)
         except UnicodeDecodeError:
             continue
-        reading = page.rarity + _cost(text.split(" "), page), page.name
+        context = lines[:_CONTEXT].decode(page.name, "replace").lower()
+        known = sum(word in context for word in page.words)
+        reading = page.rarity + _cost(text.split(" "), page) - _KNOWN_WORD * known, page.name
         readings[text] = min(reading, readings.get(text, reading))
-    ranked = sorted(readings.values())
+    ranked = sorted((cost, name, text) for text, (cost, name) in readings.items())
     if size and ranked and ranked[0][0] <= _NONSENSE * size:
-        return [name for cost, name in ranked if cost < ranked[0][0] + _MARGIN]
+        least, _, best_text = ranked[0]
+        return [name for cost, name, text in ranked if cost < least + _margin(best_text, text)]
     if size < _PROSE:
         return []
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample).best()
     return [best.encoding] if best and best.coherence else []
+
+
+def _margin(one: str, other: str) -> float:
+    """The more letters two readings differ in, the more their costs differ by chance."""
+    return _MARGIN + len(set(one) ^ set(other)) / 6
 
 
 def _cost(words: list[str], page: _Page) -> float:
@@ -74,9 +84,7 @@ def _cost(words: list[str], page: _Page) -> float:
         sum(min(word[main], min(word) + _OTHER_LANGUAGE) for word in costs)
         for main in range(len(page.letters))
     )
-    text = " ".join(words).lower()
-    known = sum(word in text for word in page.words)
-    return spelling + sum(_shape(word, page) for word in words) - _KNOWN_WORD * known
+    return spelling + sum(_shape(word, page) for word in words)
 
 
 def _spelling(word: str, letters: str, page: _Page) -> float:
@@ -93,7 +101,7 @@ def _spelling(word: str, letters: str, page: _Page) -> float:
         if page.script == "wide":
             code = character.encode(page.name, "replace")
             is_common = len(code) == 2 and page.common[0] <= code[0] <= page.common[1]
-            return 13 if is_common else 22
+            return 12 if is_common else 22
         return 18 if unicodedata.category(character)[0] in "CS" else _ODD
 
     return sum(bits(character) for character in word if not character.isascii())
@@ -117,4 +125,6 @@ def _shape(word: str, page: _Page) -> float:
             cost += 10 if page.script == "own" else 5
     if page.script != "latin" and sum(not c.isascii() for c in word) == 1 and word.isalpha():
         cost += 3
-    return cost + 3 * (len(word) > 1 and word.isupper())
+    # Wide characters read as capitals in most pages of one byte.
+    capitals = sum(c.isupper() for c in word[1:] if not c.isascii())
+    return cost + (2 + capitals) * bool(capitals)

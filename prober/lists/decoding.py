@@ -10,6 +10,8 @@ from prober.textfile import marked_encoding
 _DECLARED = re.compile(rb"""\A\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)|SET NAMES '?(\w+)""")
 # What is labelled Latin-1 is nearly always its Windows superset, which MySQL even calls latin1.
 _MEANT = {"latin1": "windows-1252", "iso-8859-1": "windows-1252", "gb2312": "gb18030"}
+# What joining files, or pasting from a terminal or a chat, leaves in them.
+_DEBRIS = re.compile(r"[\ufeff\0\x1a]|\x1b\[[0-9;]*m|^```\w*$", re.M)
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
     guessed = None
     if stated := marked_encoding(data) or encoding:
         text = _strictly(data, stated)
-    elif b"\0" in data[:4096].rstrip(b"\0"):
+    elif data[:4096].rstrip(b"\0").count(0) > 2:
         raise ProberError("it is neither text nor an xlsx workbook")
     elif _is_mostly_utf8(data):
         text = data.decode("utf-8", "surrogateescape")
@@ -33,8 +35,7 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
     else:
         guessed = _guess(data)
         text = _strictly(data, guessed)
-    # Files that were joined end to end have a byte-order mark in the middle.
-    return Decoded(re.sub(r"\r+\n|\r", "\n", text).replace("\ufeff", "").rstrip("\x1a\0"), guessed)
+    return Decoded(_DEBRIS.sub("", re.sub(r"\r{1,2}\n|\r", "\n", text)), guessed)
 
 
 def _strictly(data: bytes, encoding: str) -> str:
@@ -50,6 +51,11 @@ def _strictly(data: bytes, encoding: str) -> str:
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
+    text = data.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    # A code page makes a character of UTF-8 only by chance, and a whole line of them hardly ever.
+    if len(text) - len(text.encode("ascii", "ignore")) >= 3 * stray:
+        return True
     lines = [line for line in data.splitlines() if not line.isascii()]
     return 2 * sum(line.decode("utf-8", "ignore").encode() == line for line in lines) >= len(lines)
 

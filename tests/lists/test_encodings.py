@@ -40,6 +40,12 @@ def test_the_letters_come_out_right(named, encoding, name):
     assert named(csv(name).encode(encoding)) == [(name, "cat.example.org:210/a")]
 
 
+def test_a_long_list_that_turns_on_one_letter(named):
+    names = ["Liège", *(f"Bücherei {a}ö{b}" for a in "BDFGHKLMRS" for b in "bdfghklmrs")]
+    text = "".join(f"cat.example.org/{n} {name}\n" for n, name in enumerate(names))
+    assert [name for name, _ in named(text.encode("windows-1252"))] == names
+
+
 def test_a_guess_is_announced(prober, tmp_path):
     (tmp_path / "list").write_bytes(csv("Москва").encode("koi8-r"))
     assert "read as koi8-r" in prober("targets", "import", "list").err
@@ -60,6 +66,7 @@ def test_what_cannot_be_told_is_asked_for(named):
 def test_a_stray_byte_spoils_one_row(named):
     data = csv("Genève").encode() + b"Orl\xe9ans,cat.example.org/b\n"
     assert named(data) == [("Genève", "cat.example.org:210/a"), 3]
+    assert named(b"a.example.org/a\nb.example.org/b " + "Köln Süd".encode() + b"\xe9")[1] == 2
 
 
 def test_a_declaration_counts_unless_the_file_was_saved_again(named):

@@ -16,6 +16,7 @@ TOWN = ("Town Library", "cat.example.org:2100/books")
         "cat.example.org:2100/books Town Library",
         "# ours\n\n  tcp:CAT.example.org:2100/books\tTown\xa0Library  # asked in May\r\n",
         "cat.example.org:2100/books - Town Library",
+        "```text\n\x1b[32mcat.example.org:2100/books\x1b[0m Town Library\n```\n",
         'z3950://cat.example.org:2100/books "Town Library"',
         "Town Library: cat.example.org:2100/books",
         "cat.example.org:2100/books,Town Library",
