@@ -1,7 +1,9 @@
 """Times as the cache holds them: UTC in ISO 8601, which sorts as text."""
 
 import re
+import time
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 
 from prober.errors import ProberError
 
@@ -9,7 +11,7 @@ _UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 6
 
 
 def current() -> datetime:
-    return datetime.now(UTC)
+    return datetime.fromtimestamp(time.time(), UTC)
 
 
 def stamp(moment: datetime) -> str:
@@ -17,7 +19,13 @@ def stamp(moment: datetime) -> str:
 
 
 def now() -> str:
-    return stamp(current())
+    seconds, milliseconds = divmod(int(time.time() * 1000), 1000)
+    return f"{_second(seconds)}.{milliseconds:03}Z"
+
+
+@lru_cache(maxsize=1)
+def _second(seconds: int) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(seconds))
 
 
 def ago(span: timedelta) -> str:

@@ -1,6 +1,7 @@
 """Run audits under a progress bar, and print each result as it comes."""
 
 import asyncio
+import gc
 import sys
 from collections import Counter
 from contextlib import aclosing, suppress
@@ -23,6 +24,7 @@ from prober.target import Target
 
 _USUAL_REQUESTS = 250
 _MOST_BARS = 12
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
 
 
 class _Bars:
@@ -76,6 +78,8 @@ async def run_round(
 ) -> bool:
     """Whether every audit completed, and every suite held. It stops after `seconds`."""
     _announce(round_, connector)
+    # With hundreds of audits in memory, the collector's default pace takes a quarter of the time.
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     bars, all_held, left = _Bars(len(round_.targets), options.budget), True, len(round_.targets)
     results = round_.results(connector, options, None if bars.progress.disable else bars.request)
     with bars.progress, suppress(TimeoutError):

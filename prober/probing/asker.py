@@ -1,7 +1,7 @@
 """Send a search, and tell a refusal of the query from a server in trouble."""
 
 import asyncio
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from prober.errors import QueryError
 from prober.profile.diagnostics import Cause, Diagnostic
@@ -17,8 +17,7 @@ _MOST_TIMEOUTS = 8
 _FINAL = (Trouble.LOGIN, Trouble.TLS)
 
 
-@dataclass(frozen=True)
-class Answer:
+class Answer(NamedTuple):
     """Just one of `hits`, `refusal` and `failure` is set."""
 
     evidence: tuple[int, ...]
@@ -35,16 +34,18 @@ class Asker:
         self._unconfirmed = 0
         self._timeouts = 0
         self._dialect: dict[int, int] = {}
-        self._answers: dict[Query, Answer] = {known_good: answer} if answer else {}
+        self._answers: dict[Query, list[Answer]] = {known_good: [answer]} if answer else {}
 
     async def ask(self, query: Query, purpose: str, fresh: bool = False) -> Answer:
         """No query is sent twice, unless `fresh` asks for its result set.
 
         Raises `SessionError` when the server as a whole has stopped working.
         """
-        if fresh or query not in self._answers:
-            self._answers[query] = await self._settle(query, purpose)
-        return self._answers[query]
+        # A deep query is slow to hash, so it is looked up just once.
+        slot = self._answers.setdefault(query, [])
+        if fresh or not slot:
+            slot[:] = [await self._settle(query, purpose)]
+        return slot[0]
 
     @property
     def searches(self) -> int:

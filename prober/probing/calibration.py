@@ -140,6 +140,6 @@ async def check_phrase_truncation(lab: Lab) -> None:
     if trial.witness and trial.specimen and len(words := trial.witness.finds[0][0].split()) == 2:
         term = f"{words[0][:-1]} {words[1]}"
         if not trial.specimen.might_match(Leaf(shape[1:], term)):
-            cut_first = replace(trial, witness=replace(trial.witness, finds=(), misses=(term,)))
+            cut_first = trial._replace(witness=trial.witness._replace(finds=(), misses=(term,)))
             verdict = (await lab.run([cut_first], confirm=False))[0].verdict
             study.note(truncates_each_word=verdict is Verdict.IGNORED)

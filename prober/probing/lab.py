@@ -5,9 +5,10 @@ record, less those that must not, it has a hit just when all of them behave. So 
 pass a dozen shapes, whatever the catalogue's size, and however its counts are capped.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import chain
+from typing import NamedTuple
 
 from prober.probing import witness
 from prober.probing.asker import Answer
@@ -26,12 +27,12 @@ Design = Callable[[Specimen], Witness | None]
 MOST_LEAVES = 32
 _ANCHOR_WORDS = 4
 _MOST_ANCHORS = 12
+_MOST_ALIKE = 3
 MISSED = "it misses a record that it should find"
 FOUND = "it finds a record that it should not"
 
 
-@dataclass(frozen=True)
-class Trial:
+class Trial(NamedTuple):
     """With no witness, it asks only whether the server takes the shape."""
 
     shape: Shape
@@ -52,6 +53,8 @@ class Lab:
         self.anchor_kind = 0
         self.may_pack = True
         self._anchors: dict[Specimen, tuple[Query, int]] = {}
+        self._kinds: dict[tuple[int, ...], int] = {}
+        self._holders: dict[int, list[Specimen]] = {}
         self._most_leaves = MOST_LEAVES
         self._largest_taken = 2
 
@@ -61,21 +64,45 @@ class Lab:
     async def shape_trial(self, shape: Shape, means: Shape | None = None) -> Trial:
         """`means` is how the shape is expected to act, where that is not what it says."""
         expected = expectation(self.study.meaning(access_point(shape)))
-        if not expected.finds:
+        if not (expected.finds and self.anchor_leaf):
             return Trial(shape)
-        kinds = expected.finds[0]
-        kind = next((k for k in kinds if any(s.terms(k) for s in self.study.specimens)), kinds[0])
-        design = partial(
-            witness.for_shape, kind=kind, is_broad=expected.is_broad, shape=means or shape
-        )
-        return await self.trial(shape, design)
+        kind = self._kind_among(expected.finds[0])
+        values = witness.testable_part(kind, means or shape)
+        if values is None:
+            return Trial(shape)
+        design = partial(witness.for_shape, kind=kind, is_broad=expected.is_broad, shape=values)
+        return await self.trial(shape, design, among=self._varied(kind))
 
-    async def trial(self, shape: Shape, design: Design, unlike: Specimen | None = None) -> Trial:
+    def _kind_among(self, kinds: tuple[int, ...]) -> int:
+        if kinds not in self._kinds:
+            held = (k for k in kinds if any(s.terms(k) for s in self.study.specimens))
+            self._kinds[kinds] = next(held, kinds[0])
+        return self._kinds[kinds]
+
+    def _varied(self, kind: int) -> Iterator[Specimen]:
+        """Where a few specimens give no proof, the many that are like them are not worth a try."""
+        if kind not in self._holders:
+            self._holders[kind] = [s for s in self.study.specimens if kind in s.texts]
+        alike: dict[object, int] = {}
+        for specimen in self._holders[kind]:
+            outline = specimen.outline(kind)
+            alike[outline] = alike.get(outline, 0) + 1
+            if alike[outline] <= _MOST_ALIKE:
+                yield specimen
+
+    async def trial(
+        self,
+        shape: Shape,
+        design: Design,
+        unlike: Specimen | None = None,
+        among: Iterable[Specimen] | None = None,
+    ) -> Trial:
         """On the best specimen. Those that have an anchor already come first: each costs one."""
         if not self.anchor_leaf:
             return Trial(shape)
-        fallback = Trial(shape)
-        for specimen in dict.fromkeys((*self._anchors, *self.study.specimens)):
+        fallback, anchored = Trial(shape), list(self._anchors)
+        others = (s for s in among or self.study.specimens if s not in anchored)
+        for specimen in chain(anchored, others):
             is_new = specimen not in self._anchors
             if specimen is unlike or (is_new and len(self._anchors) >= _MOST_ANCHORS):
                 continue
@@ -84,7 +111,7 @@ class Lab:
                 continue
             if is_new and not found.is_proof and not found.finds and self._anchors and not unlike:
                 continue
-            hits = await self._anchor_hits(specimen)
+            hits = await self._anchor_hits(specimen) if is_new else self._anchors[specimen][1]
             if hits == 1 and found.is_proof:
                 return Trial(shape, design, specimen, found)
             is_better = not fallback.witness or (found.is_proof and not fallback.witness.is_proof)
@@ -95,7 +122,7 @@ class Lab:
         return fallback
 
     def _sayable(self, found: Witness | None) -> Witness | None:
-        needs_or = found and any(len(group) > 1 for group in found.finds)
+        needs_or = found and max(map(len, found.finds), default=0) > 1
         return None if needs_or and not self.has(Feature.OR) else found
 
     async def _anchor_hits(self, specimen: Specimen) -> int:
@@ -211,7 +238,7 @@ class Lab:
         pieces += [Witness((), (term,), False) for term in trial.witness.misses]
         evidence, is_proof = plain.evidence, trial.witness.is_proof
         for piece in pieces:
-            passed, answer = await self._outcome([replace(trial, witness=piece)])
+            passed, answer = await self._outcome([trial._replace(witness=piece)])
             evidence += answer.evidence
             if answer.hits is not None and not passed:
                 return Finding(
@@ -237,11 +264,11 @@ class Lab:
         if not second or (first.finds and not second.finds) or (first.misses and not second.misses):
             again, second = trial, first
         for reason, part in (
-            (MISSED, replace(second, misses=())),
-            (FOUND, replace(second, finds=())),
+            (MISSED, second._replace(misses=())),
+            (FOUND, second._replace(finds=())),
         ):
             if part.finds or part.misses:
-                passed, answer = await self._outcome([replace(again, witness=part)])
+                passed, answer = await self._outcome([again._replace(witness=part)])
                 evidence += answer.evidence
                 if answer.hits is not None and not passed:
                     evidence = tuple(dict.fromkeys(evidence))
@@ -265,9 +292,12 @@ class Lab:
         misses: list[Query] = []
         for trial in pack:
             if trial.witness:
-                leaf = Leaf(trial.shape, "")
-                finds += (join(Operator.OR, map(leaf.with_term, g)) for g in trial.witness.finds)
-                misses += map(leaf.with_term, trial.witness.misses)
+                leaf = partial(Leaf, trial.shape)
+                for group in trial.witness.finds:
+                    finds.append(
+                        join(Operator.OR, map(leaf, group)) if group[1:] else leaf(group[0])
+                    )
+                misses += map(leaf, trial.witness.misses)
         if takers:
             finds.append(join(Operator.OR, (next(operands_of(anchor)), *takers)))
         found = join(Operator.AND, (anchor, *finds))
@@ -280,7 +310,7 @@ class Lab:
             if passed:
                 answer = await self._ask(join(Operator.AND, (anchor, miss)), purpose)
                 evidence, passed = evidence + answer.evidence, answer.hits == 0
-        return passed, replace(answer, evidence=evidence)
+        return passed, answer._replace(evidence=evidence)
 
     def _taker(self, shape: Shape) -> Leaf:
         return Leaf(shape, filler(shape, typed_term(self.study.meaning(access_point(shape)))))

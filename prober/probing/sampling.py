@@ -15,6 +15,7 @@ from prober.query.bib1 import Relation, Type, Use
 from prober.query.tree import Language, Leaf, Operator, Query, join
 from prober.reading import Reading, encoding_of, read_record
 from prober.records import text
+from prober.records.charsets import is_utf8
 from prober.records.record import Record, Syntax
 from prober.resources import table
 from prober.session.errors import SessionError, Trouble
@@ -77,9 +78,7 @@ async def take_sample(study: Study) -> None:
         await sampler.seek_other_scripts()
     encoding = encoding_of(sampler.records)
     study.note(record_encoding=encoding)
-    readings = [
-        r for record in sampler.records if (r := read_record(record, sampling_mapping(), encoding))
-    ]
+    readings = [r for record in sampler.records if (r := sampler.read(record, encoding))]
     if study.traits.counts != Counts.INVENTED:
         await _find_query_encoding(study, readings)
     specimens = (_specimen(reading, study.traits.query_encoding) for reading in readings)
@@ -93,7 +92,8 @@ def _in_bytes(word: str, encoding: str) -> str:
 
 def _specimen(reading: Reading, encoding: str | None) -> Specimen:
     def can_send(word: str) -> bool:
-        return word.encode(encoding or "ascii", "replace").decode(encoding or "ascii") == word
+        codec = encoding or "ascii"
+        return word.isascii() or word.encode(codec, "replace").decode(codec) == word
 
     return Specimen(reading.texts, can_send, reading.marc is not None)
 
@@ -102,7 +102,7 @@ def _worth(specimen: Specimen) -> tuple[bool, int]:
     """A long title makes a tight anchor, and many kinds of text make many witnesses."""
     title = specimen.words(Use.TITLE)
     is_ascii = bool(title) and title[0].isascii()
-    return is_ascii, 2 * min(len(title), 4) + sum(bool(specimen.terms(k)) for k in specimen.texts)
+    return is_ascii, 2 * min(len(title), 4) + sum(map(specimen.has_terms, specimen.texts))
 
 
 class _Sampler:
@@ -113,6 +113,13 @@ class _Sampler:
         self._takes_or = True
         self._searches = self._most_hits = 0
         self._counts: dict[Leaf, int] = {}
+        self._readings: dict[tuple[Record, str | None], Reading | None] = {}
+
+    def read(self, record: Record, encoding: str | None = None) -> Reading | None:
+        key = record, None if is_utf8(record.data) else encoding
+        if key not in self._readings:
+            self._readings[key] = read_record(record, sampling_mapping(), encoding)
+        return self._readings[key]
 
     async def collect(self) -> None:
         """An access point may be taken and find nothing, so the next is tried if it does."""
@@ -131,7 +138,7 @@ class _Sampler:
         study, data = self._study, table("probes/witnesses.toml")
         words = [word for group in data["seeds"] for word in group[:3] if not word.isascii()]
         for encoding in data["encodings"][: 1 if study.traits.http_method else None]:
-            readings = (read_record(record, sampling_mapping()) for record in self.records)
+            readings = map(self.read, self.records)
             if not self._takes_or or _foreign_words(study, filter(None, readings)):
                 return
             known = (
@@ -208,9 +215,9 @@ class _Sampler:
             probe = f"records in {syntax or 'the default syntax'}"
             reply = await attempt(study, probe, partial(study.session.fetch, retrieval))
             found = [r for r in reply.records if isinstance(r, Record)] if reply else []
-            readings = (read_record(record, sampling_mapping()) for record in found[:5])
+            readings = map(self.read, found[:5])
             if any(reading and Use.TITLE in reading.texts for reading in readings):
-                self.records += (record for record in found if record not in self.records)
+                self.records = list(dict.fromkeys((*self.records, *found)))
                 if hits > self._most_hits:
                     self._most_hits, study.sampled, study.sample_syntax = hits, query, syntax
                 study.largest_sampled = max(study.largest_sampled, len(found))
@@ -232,11 +239,9 @@ class _Sampler:
 def _foreign_words(study: Study, readings: Iterable[Reading]) -> list[str]:
     """Words outside ASCII that the access point of the known-good search should find."""
     finds = expectation(study.meaning(access_point(study.asker.known_good.attributes))).finds
-    words = (
-        w
-        for r in readings
-        for w in _specimen(r, "utf-8").words(finds[0][0] if finds else Use.TITLE)
-    )
+    kind = finds[0][0] if finds else Use.TITLE
+    foreign = (r for r in readings if not all(f[0].isascii() for f in r.texts.get(kind, ())))
+    words = (word for reading in foreign for word in _specimen(reading, "utf-8").words(kind))
     return [word for word in words if not word.isascii()]
 
 

@@ -2,20 +2,27 @@
 
 import re
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache, cached_property, wraps
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 from prober.query.bib1 import Use
 from prober.query.tree import Leaf
 from prober.records import text
 from prober.records.mapping import Kind, Mapping, Texts, read_mapping
-from prober.records.pattern import UnsupportedError, Words, indexed, patterns_for
+from prober.records.pattern import Concordance, UnsupportedError, indexed, patterns_for
 from prober.resources import resource, table
 from prober.tomlfile import Table
 
-_OUTER_MARKS = r"(?<!\S)[^\w\s]+|[^\w\s]+(?!\S)"
+F = TypeVar("F", bound=Callable[..., object])
+
+_OUTER_MARKS = re.compile(r"(?<!\S)[^\w\s]+|[^\w\s]+(?!\S)")
 _SHORTEST_CONTENT = 4
+_PLAINLY = {
+    Kind.WORDS: re.compile(r"(?<!\S)[A-Za-z]{5,}[,.]?(?!\S)"),
+    Kind.NUMBER: re.compile(r"^[ -~]*\w\w[ -~]*$", re.A),
+    Kind.YEAR: re.compile(r"(?<![0-9])[12][0-9]{3}(?![0-9])"),
+}
 _LONGEST_FIELD = 14
 _LONGEST_ARTICLE = 4
 
@@ -30,6 +37,7 @@ def _stop_words() -> frozenset[str]:
     return frozenset(table("probes/witnesses.toml")["stop_words"].split())
 
 
+@cache
 def kind_of(use: int) -> Kind:
     return sampling_mapping().access_points[use].kind
 
@@ -39,13 +47,34 @@ class Passage(NamedTuple):
 
     words: tuple[str, ...]
     """As they are written. A token that servers split or fold in different ways is empty."""
-    wholes: tuple[str, ...]
-    """What a server may take for the complete field. Empty if it is not safe to search for."""
+    field: tuple[str, ...]
+    """Every subfield. Empty if the complete field is not safe to search for."""
+
+    def wholes(self) -> tuple[str, ...]:
+        """What a server may take for the complete field: it may index any later subfield."""
+        first, later = self.field[0], self.field[1:]
+        joined = (" ".join((first, *rest)) for n in range(3) for rest in combinations(later, n))
+        return tuple(dict.fromkeys(" ".join(_OUTER_MARKS.sub(" ", j).split()) for j in joined))
 
     def is_content(self, at: int, shortest: int = _SHORTEST_CONTENT) -> bool:
         word = self.words[at]
         long_enough = len(word) >= shortest or (len(word) > 1 and text.is_unspaced(word))
         return long_enough and word.lower() not in _stop_words()
+
+
+def remembered(work: F) -> F:
+    """For a function of a specimen: its results are kept for as long as the specimen is."""
+
+    @wraps(work)
+    def recall(specimen: "Specimen", *arguments: object) -> object:
+        key = work, arguments
+        try:
+            return specimen.memory[key]
+        except KeyError:
+            found = specimen.memory[key] = work(specimen, *arguments)
+            return found
+
+    return cast(F, recall)
 
 
 class Specimen:
@@ -54,26 +83,31 @@ class Specimen:
         self.texts = texts
         self.is_marc = is_marc
         self._can_send = can_send
-        self._passages: dict[int, list[Passage]] = {}
+        self.memory: dict[object, Any] = {}
+        """For `remembered`."""
 
+    @remembered
     def passages(self, kind: int) -> list[Passage]:
-        if kind not in self._passages:
-            fields = self.texts.get(kind, [])[:6]
-            self._passages[kind] = [self._passage(field) for field in fields if field[0].strip()]
-        return self._passages[kind]
+        return [self._passage(field) for field in self.texts.get(kind, [])[:6] if field[0].strip()]
 
     def _passage(self, field: tuple[str, ...]) -> Passage:
-        tokens = [re.sub(_OUTER_MARKS, "", token) for token in field[0][:500].split()[:40]]
+        tokens = [
+            token if token.isalpha() else _OUTER_MARKS.sub("", token)
+            for token in field[0][:500].split()[:40]
+        ]
         words = tuple(t if t.isalpha() and self._can_send(t) else "" for t in tokens if t)
-        # Which of the later subfields a server indexes is not known, so each choice is allowed.
-        choices = (rest for size in range(3) for rest in combinations(field[1:3], size))
-        joined = (" ".join((field[0], *rest)) for rest in choices)
-        wholes = tuple(
-            dict.fromkeys(" ".join(re.sub(_OUTER_MARKS, " ", whole).split()) for whole in joined)
-        )
         is_safe = all(words) and 0 < len(words) <= _LONGEST_FIELD and len(field) <= 3
-        return Passage(words, wholes if is_safe and all(map(self._can_send, wholes)) else ())
+        return Passage(words, field if is_safe and all(map(self._can_send, field)) else ())
 
+    @remembered
+    def outline(self, kind: int) -> object:
+        """Specimens that share it mostly allow the same experiments."""
+        return frozenset(
+            (bool(passage.field), *map(passage.is_content, range(min(len(passage.words), 3))))
+            for passage in self.passages(kind)
+        )
+
+    @remembered
     def words(self, kind: int) -> list[str]:
         """Its content words of one kind, the longest first, as those are the rarest."""
         found = (
@@ -85,6 +119,7 @@ class Specimen:
         distinct = {text.fold(word): word for word in found}
         return sorted(distinct.values(), key=lambda word: (not word.isascii(), -len(word)))
 
+    @remembered
     def terms(self, kind: int) -> tuple[str, ...]:
         """Terms, one or another of which finds the record in an index of that kind."""
         if kind_of(kind) is Kind.WORDS:
@@ -101,19 +136,28 @@ class Specimen:
         usable = (f for f in forms if f.isascii() and f.isprintable() and re.search(r"\w\w", f))
         return tuple(dict.fromkeys(usable))[:3]
 
+    def has_terms(self, kind: int) -> bool:
+        """As `terms` would say, but for most texts at a glance."""
+        return bool(
+            _PLAINLY[kind_of(kind)].search(self.texts[kind][0][0], 0, 80) or self.terms(kind)
+        )
+
     @cached_property
     def year(self) -> int | None:
         """Its year, if it has just one."""
         years = self.terms(Use.DATE_OF_PUBLICATION)
         return int(years[0]) if len(years) == 1 and 1000 < int(years[0]) < 2200 else None
 
+    @remembered
     def terms_only_in(self, kind: int) -> tuple[str, ...]:
         """Terms of one kind that no other text of the record holds, even in part."""
+        if kind not in self.texts:
+            return ()
         elsewhere = " ".join(
-            " ".join(text.words(part))
-            for other, fields in self.texts.items()
-            for field in fields
-            for part in field[other == kind :]
+            part
+            for other, fields in self._folded.items()
+            for f in fields
+            for part in f[other == kind :]
         )
         if kind_of(kind) is not Kind.WORDS:
             terms = self.terms(kind)
@@ -122,15 +166,22 @@ class Specimen:
         unique = (w for w in self.words(kind) if " ".join(text.words(w))[:5] not in elsewhere)
         return tuple(unique)[:1]
 
+    @cached_property
+    def _folded(self) -> dict[int, list[list[str]]]:
+        return {
+            kind: [[" ".join(text.words(part)) for part in field] for field in fields]
+            for kind, fields in self.texts.items()
+        }
+
     def might_match(self, leaf: Leaf) -> bool:
         """Whether any fair reading of the leaf finds this record, in any of its fields."""
         try:
-            return any(p.is_in(self._every_reading) for p in patterns_for(leaf, [Kind.WORDS]))
+            return any(map(self._every_reading.has, patterns_for(leaf, [Kind.WORDS])))
         except UnsupportedError:
             return True
 
     @cached_property
-    def _every_reading(self) -> list[Words]:
+    def _every_reading(self) -> Concordance:
         fields = indexed((f for fields in self.texts.values() for f in fields), Kind.WORDS)
         parts = [part for field in fields for part in field]
         # Zebra makes a field of each subfield, and many servers skip an initial article.
@@ -138,4 +189,7 @@ class Specimen:
         bare = [kept for part in parts if (kept := [w for w in part if w not in _stop_words()])]
         # Some let a phrase run on from one field into the next.
         run_on = [[["", *(word for part in parts for word in part), ""]]]
-        return [*fields, *([part] for part in (*parts, *shortened, *bare)), *run_on]
+        alone = dict.fromkeys(map(tuple, (*parts, *shortened, *bare)))
+        return Concordance(
+            [*(f for f in fields if len(f) > 1), *([part] for part in alone), *run_on]
+        )

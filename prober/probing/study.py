@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from prober.probing.asker import Answer, Asker
 from prober.probing.contact import Contact
 from prober.probing.plan import plan_for
 from prober.probing.specimen import Specimen
-from prober.profile.evidence import NO_USE, Finding, Verdict, access_point
+from prober.profile.evidence import NO_USE, Finding, Verdict, access_point, features
 from prober.profile.inference import Knowledge
 from prober.profile.profile import index_map_for
 from prober.profile.traits import Counts, Feature, Traits
@@ -72,10 +73,11 @@ class Study:
     def shape(self, use: Attribute | None, values: Iterable[Attribute] = ()) -> Shape:
         """All that is sent for these attributes. Raises `InexpressibleError`."""
         own = self.own_bases.get(use, ()) if use else ()
-        shape = shape_of((*self.base, *own, *values, *([use] if use and use != NO_USE else [])))
-        return cql_shape(shape) if self.language is Language.CQL else shape
+        return _whole(self.language, use, (*self.base, *own, *values))
 
     def can_say(self, values: Iterable[Attribute]) -> bool:
+        if self.language is Language.PQF:
+            return True
         try:
             self.shape(None, values)
         except InexpressibleError:
@@ -105,12 +107,18 @@ class Study:
         )
 
     def is_refused(self, shape: Shape) -> bool:
-        return self.knowledge.check(shape).verdict is Verdict.REJECTED
+        return self.knowledge.is_refused(shape)
 
     def was_taken(self, shape: Shape) -> bool:
         """Whether a leaf that holds all these attributes has had an answer."""
         answered = self.knowledge.answered(access_point(shape))
-        return any(set(shape) <= set(finding.shape) for finding in answered)
+        return any(features(finding.shape).issuperset(shape) for finding in answered)
+
+
+@lru_cache(maxsize=2**15)
+def _whole(language: Language, use: Attribute | None, values: tuple[Attribute, ...]) -> Shape:
+    shape = shape_of((*values, use) if use and use != NO_USE else values)
+    return cql_shape(shape) if language is Language.CQL else shape
 
 
 def finding_of(shape: Shape, answer: Answer) -> Finding:

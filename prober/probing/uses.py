@@ -20,6 +20,7 @@ _LIKE_LIMITERS = (Use.DATE, 1001, 1031, 1034)
 _REGISTERS = (numbered("4=4"), numbered("6=3"))
 _MOST_SECOND_CHANCES = 6
 _TELLING_COUNT = 10
+_MOST_WITHOUT_PROOF = 5
 
 
 class UseProbe:
@@ -27,6 +28,7 @@ class UseProbe:
         self._lab = lab
         self._study = lab.study
         self._answers: dict[Attribute, tuple[str, Answer]] = {}
+        self._claimed = set(claimed(lab.study.language, lab.study.explain))
         self._second_chances = 0
 
     async def sweep(self, uses: Sequence[Attribute]) -> list[Attribute]:
@@ -142,7 +144,13 @@ class UseProbe:
             )  # It missed what it should, and we hold nothing that it should find.
         if use in study.own_bases:
             return await self._lab.shape_trial(shape)
-        return await self._lab.trial(shape, partial(witness.for_access_point, expected=expected))
+        # Only a record that has the access point's own kind of text can give a proof.
+        own = [
+            s for s in study.specimens if all(s.texts.keys() & kinds for kinds in expected.finds)
+        ]
+        among = own if own and expected.finds else study.specimens[:_MOST_WITHOUT_PROOF]
+        design = partial(witness.for_access_point, expected=expected)
+        return await self._lab.trial(shape, design, among=among)
 
     async def _conclude(self, use: Attribute, finding: Finding) -> None:
         study = self._study
@@ -205,7 +213,7 @@ class UseProbe:
                 study.record(finding)
                 study.sound_uses.append(use)
                 return
-        is_expected = use in study.plan.main or use in claimed(study.language, study.explain)
+        is_expected = use in study.plan.main or use in self._claimed
         if (
             study.language is Language.PQF
             and is_expected

@@ -32,6 +32,7 @@ class ValueProbe:
         self._study = lab.study
         self._results: dict[Attribute, dict[Attribute, Finding]] = defaultdict(dict)
         """By value, and then by access point."""
+        self._failures: dict[Attribute, dict[Attribute, Verdict]] = defaultdict(dict)
         self._partners: dict[Attribute, list[Attribute]] = {}
         self._done: set[Attribute] = set()
 
@@ -153,7 +154,7 @@ class ValueProbe:
         """Whether Explain singles this access point out for the value."""
         indexes = self._study.explain.indexes if self._study.explain else ()
         claiming = [index for index in indexes if value in index.attributes]
-        return len(claiming) < len(indexes) and any(use in index.uses for index in claiming)
+        return len(claiming) < len(indexes) and any(use in index.attributes for index in claiming)
 
     def _follows_twin(self, use: Attribute, value: Attribute) -> bool:
         """A subfield value that has always gone the way of its field value is not sent again."""
@@ -167,10 +168,10 @@ class ValueProbe:
 
     def _fails_somewhere(self, value: Attribute) -> bool:
         """Once a value is known to be ignored everywhere, only its refusal is of interest."""
-        results = self._results[value].values()
-        if self._study.knowledge.rule((value,)):
-            return any(finding.verdict is Verdict.REJECTED for finding in results)
-        return any(finding.verdict.fails for finding in results)
+        failures = self._failures.get(value)
+        if failures and self._study.knowledge.rule((value,)):
+            return Verdict.REJECTED in failures.values()
+        return bool(failures)
 
     async def _test(
         self, use: Attribute, values: Sequence[Attribute], confirm: bool = True
@@ -189,7 +190,9 @@ class ValueProbe:
             finding = self._results[value][use] = study.record(finding)
             if finding.verdict is Verdict.REJECTED and value not in self._partners:
                 self._partners[value] = await self._partner_in_base(use, value)
+            self._failures[value].pop(use, None)
             if finding.verdict.fails:
+                self._failures[value][use] = finding.verdict
                 study.blame([use, value, *self._partners.get(value, ())], finding)
 
     async def _partner_in_base(self, use: Attribute, value: Attribute) -> list[Attribute]:

@@ -3,9 +3,11 @@
 Each is chosen so that the outcome differs if the server drops an attribute.
 """
 
+from functools import lru_cache
+
 from prober.probing.plan import NONSENSE, Expectation
-from prober.probing.specimen import Specimen, kind_of
-from prober.probing.word_witness import Witness, WordWitness, cut
+from prober.probing.specimen import Specimen, kind_of, remembered
+from prober.probing.word_witness import Witness, WordWitness, cut, has_meaning
 from prober.query.bib1 import (
     Completeness,
     Relation,
@@ -14,6 +16,7 @@ from prober.query.bib1 import (
     Type,
     Use,
     meant,
+    numbered,
 )
 from prober.query.tree import Shape
 from prober.records.mapping import Kind
@@ -25,6 +28,7 @@ _KNOWN: dict[int, tuple[int, ...]] = {
     Type.TRUNCATION: (1, 2, 3, Truncation.NONE, Truncation.MASK),
     Type.COMPLETENESS: (1, 2, 3),
 }
+_IDLE = numbered("2=3 3=3 6=1")
 
 
 def for_access_point(specimen: Specimen, expected: Expectation) -> Witness | None:
@@ -43,23 +47,41 @@ def for_access_point(specimen: Specimen, expected: Expectation) -> Witness | Non
     return Witness(finds, tuple(misses[:3]) if expected.misses else (NONSENSE,), is_proof)
 
 
-def for_shape(specimen: Specimen, kind: int, is_broad: bool, shape: Shape) -> Witness | None:
-    """On a kind of text that the shape's access point is to find."""
-    if not (specimen.is_marc or is_broad):
-        return None
+@lru_cache(maxsize=8192)
+def testable_part(kind: int, shape: Shape) -> Shape | None:
+    """The shape without what cannot change its witness. None if no record could give one."""
     if any(a.type != Type.USE and a.value not in _KNOWN.get(a.type, ()) for a in shape):
         return None
-    if kind_of(kind) is Kind.YEAR:
-        return _for_year(specimen, shape)
-    if (
-        meant(shape, Type.RELATION) != Relation.EQUAL
-        or meant(shape, Type.STRUCTURE) == Structure.YEAR
+    is_compared = meant(shape, Type.RELATION) != Relation.EQUAL
+    if kind_of(kind) is not Kind.YEAR and (
+        is_compared or meant(shape, Type.STRUCTURE) == Structure.YEAR
     ):
         return None
+    if kind_of(kind) is Kind.WORDS and not has_meaning(shape):
+        return None
+    return tuple(a for a in shape if a.type != Type.USE and a not in _IDLE)
+
+
+def for_shape(specimen: Specimen, kind: int, is_broad: bool, shape: Shape) -> Witness | None:
+    """On a kind of text that the shape's access point is to find. See `testable_part`."""
+    if kind not in specimen.texts or not (specimen.is_marc or is_broad):
+        return None
+    return _for_values(specimen, kind, shape)
+
+
+@remembered
+def _for_values(specimen: Specimen, kind: int, shape: Shape) -> Witness | None:
+    if kind_of(kind) is Kind.YEAR:
+        return _for_year(specimen, shape)
     if kind_of(kind) is Kind.NUMBER:
         return _for_number(specimen, kind, shape)
-    found = (WordWitness(specimen, passage, shape).design() for passage in specimen.passages(kind))
-    return max(filter(None, found), key=lambda witness: witness.is_proof, default=None)
+    weak = None
+    for passage in specimen.passages(kind):
+        found = WordWitness(specimen, passage, shape).design()
+        if found and found.is_proof:
+            return found
+        weak = weak or found
+    return weak
 
 
 def _for_year(specimen: Specimen, shape: Shape) -> Witness | None:

@@ -1,7 +1,8 @@
 """Witnesses made of the words of one field."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
 
 from prober.probing.plan import NONSENSE
 from prober.probing.specimen import Passage, Specimen
@@ -13,12 +14,13 @@ from prober.query.bib1 import (
     Type,
     meant,
 )
-from prober.query.tree import Leaf, Shape, value_of, with_value
+from prober.query.tree import Leaf, Shape, value_of
 from prober.records import text
 
+_LISTS = (Structure.WORD_LIST, Structure.FREE_TEXT)
 
-@dataclass(frozen=True)
-class Witness:
+
+class Witness(NamedTuple):
     finds: tuple[tuple[str, ...], ...]
     """One term or another of each group must find the record."""
     misses: tuple[str, ...]
@@ -51,34 +53,50 @@ def cut(words: Iterable[str], truncation: int | str | None) -> str | None:
     return " ".join(kept)
 
 
+@lru_cache(maxsize=1024)
+def _asked_by(shape: Shape) -> tuple[int | str | None, int | str | None, bool, bool]:
+    """Structure, truncation, and whether it is about the start, and the whole, of a field."""
+    return (
+        value_of(shape, Type.STRUCTURE),
+        meant(shape, Type.TRUNCATION),
+        meant(shape, Type.POSITION) != Position.ANY,
+        meant(shape, Type.COMPLETENESS) != Completeness.INCOMPLETE,
+    )
+
+
+def has_meaning(shape: Shape) -> bool:
+    """The standard does not say what some combinations ask of words."""
+    structure, truncation, is_first, is_whole = _asked_by(shape)
+    if structure in _LISTS:
+        return not (is_first or is_whole)
+    return not is_whole or truncation in (Truncation.RIGHT, Truncation.NONE)
+
+
 class WordWitness:
     """For words. What must miss is checked against every fair reading of the whole record."""
 
     def __init__(self, specimen: Specimen, passage: Passage, shape: Shape) -> None:
+        """The shape has no Use, and passes `has_meaning`."""
         self._specimen, self._passage, self._shape = specimen, passage, shape
         self._words = passage.words
-        self._structure = value_of(shape, Type.STRUCTURE)
-        self._truncation = meant(shape, Type.TRUNCATION)
-        self._is_first = meant(shape, Type.POSITION) != Position.ANY
-        self._is_whole = meant(shape, Type.COMPLETENESS) != Completeness.INCOMPLETE
+        self._structure, self._truncation, self._is_first, self._is_whole = _asked_by(shape)
 
     def design(self) -> Witness | None:
-        is_list = self._structure in (Structure.WORD_LIST, Structure.FREE_TEXT)
-        if is_list and (self._is_first or self._is_whole):
-            return None  # The standard does not say what that means.
+        is_list = self._structure in _LISTS
         witness = self._whole() if self._is_whole else self._list() if is_list else self._run()
         if witness is None or self._is_whole:
             return witness
-        needs = [self._not_first()] * self._is_first + [self._wrong_end()] * self._has_wrong_end
+        needs = [self._not_first()] if self._is_first else []
+        needs += [self._wrong_end()] if self._has_wrong_end else []
         misses = (*witness.misses, *filter(None, needs))
         # A script without spaces has no ends of words to get wrong.
         excused = text.is_unspaced("".join(self._words)) and not self._is_first
         is_proof = witness.is_proof and (all(needs) or excused) and not self._is_idle(witness)
-        return replace(witness, misses=misses, is_proof=is_proof)
+        return Witness(witness.finds, misses, is_proof)
 
     def _is_idle(self, witness: Witness) -> bool:
         """Whether the record would be found even if what loosens the search were dropped."""
-        leaf = Leaf(self._shape, witness.finds[0][0]).with_value(Type.USE, None)
+        leaf = Leaf(self._shape, witness.finds[0][0])
         stricter = []
         if self._truncation != Truncation.NONE:
             stricter.append(leaf.with_value(Type.TRUNCATION, None))
@@ -100,7 +118,7 @@ class WordWitness:
         ]
 
     def _miss(self, terms: Iterable[str | None]) -> str | None:
-        shape = with_value(self._shape, Type.USE, None)
+        shape = self._shape
         return next(
             (t for t in terms if t and not self._specimen.might_match(Leaf(shape, t))), None
         )
@@ -137,9 +155,9 @@ class WordWitness:
 
     def _whole(self) -> Witness | None:
         passage, words = self._passage, self._words
-        if not passage.wholes or not passage.is_content(0, 3) or self._truncation not in (1, 100):
+        if not passage.field or not passage.is_content(0, 3):
             return None
-        wholes = passage.wholes
+        wholes = passage.wholes()
         if self._structure == Structure.WORD:
             wholes = wholes if " " not in wholes[-1] else ()
         finds = tuple(filter(None, (cut(whole.split(), self._truncation) for whole in wholes)))

@@ -23,7 +23,8 @@ class Index:
 
     @property
     def uses(self) -> tuple[Attribute, ...]:
-        return tuple(a for a in self.attributes if a.type == Type.USE)
+        use = int(Type.USE)
+        return tuple([a for a in self.attributes if a.type == use])
 
     def covers(self, shape: Shape) -> bool:
         """Whether a leaf of this shape is claimed. Silence about a type claims nothing."""

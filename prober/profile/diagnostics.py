@@ -30,6 +30,9 @@ class Cause(StrEnum):
     WARNING = "warning"
 
 
+_UNKNOWN = Cause.VAGUE, "unknown diagnostic"
+
+
 @cache
 def _known() -> dict[tuple[str, int], tuple[Cause, str]]:
     return {
@@ -49,11 +52,11 @@ class Diagnostic:
 
     @property
     def cause(self) -> Cause:
-        return _known().get((self.set, self.code), (Cause.VAGUE, ""))[0]
+        return _known().get((self.set, self.code), _UNKNOWN)[0]
 
     @property
     def meaning(self) -> str:
-        return _known().get((self.set, self.code), (Cause.VAGUE, "unknown diagnostic"))[1]
+        return _known().get((self.set, self.code), _UNKNOWN)[1]
 
     @property
     def is_about_a_term(self) -> bool:

@@ -47,13 +47,9 @@ class Verdict(StrEnum):
     REJECTED = "rejected"
     UNKNOWN = "unknown"
 
-    @property
-    def works(self) -> bool:
-        return self in (Verdict.VERIFIED, Verdict.ACCEPTED)
-
-    @property
-    def fails(self) -> bool:
-        return self in (Verdict.IGNORED, Verdict.REJECTED)
+    def __init__(self, value: str) -> None:
+        self.works = value in ("verified", "accepted")
+        self.fails = value in ("ignored", "rejected")
 
 
 class Basis(StrEnum):
@@ -66,7 +62,8 @@ OMITTED = "omitted"
 """Stands as the value of a type that a leaf leaves out: to some servers that matters."""
 
 
-NO_USE = Attribute(int(Type.USE), OMITTED)
+_USE = int(Type.USE)
+NO_USE = Attribute(_USE, OMITTED)
 ALONE = Attribute(0, "alone")
 """In a rule: the leaf is not ANDed with another search. Bath lets a date be only a limiter."""
 
@@ -88,7 +85,7 @@ class Finding:
         return self.shape, self.is_rule
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=2**15)
 def features(shape: Shape) -> frozenset[Attribute]:
     """The attributes, with `OMITTED` for each bib-1 type that is absent."""
     present = {attribute.type for attribute in shape}
@@ -96,4 +93,7 @@ def features(shape: Shape) -> frozenset[Attribute]:
 
 
 def access_point(shape: Shape) -> Attribute | None:
-    return next((attribute for attribute in shape if attribute.type == Type.USE), None)
+    for attribute in shape:
+        if attribute.type == _USE:
+            return attribute
+    return None

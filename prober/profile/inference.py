@@ -1,7 +1,7 @@
 """From findings to an answer for any shape. Pure functions of the evidence."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -87,6 +87,14 @@ class Knowledge:
             )
         return self._from_parts(shape)
 
+    def is_refused(self, shape: Shape) -> bool:
+        """As `check` would say, at a fraction of the cost."""
+        sent = self._sent.get(shape)
+        if sent and sent.verdict is not Verdict.UNKNOWN:
+            return sent.verdict is Verdict.REJECTED
+        rule = self.rule_against(shape)
+        return rule is not None and rule.verdict is Verdict.REJECTED
+
     def rule_against(self, shape: Shape) -> Finding | None:
         """The smallest failing combination in the shape. A refusal comes before a wrong result."""
         held = features(shape)
@@ -97,9 +105,9 @@ class Knowledge:
             for rule in self._rules.get(key, {}).values()
             if held.issuperset(rule.shape) and not self._excepted(rule, use, held)
         ]
-        return min(
-            rules, key=lambda r: (r.verdict is not Verdict.REJECTED, len(r.shape)), default=None
-        )
+        if len(rules) < 2:
+            return rules[0] if rules else None
+        return min(rules, key=lambda r: (r.verdict is not Verdict.REJECTED, len(r.shape)))
 
     def _excepted(self, rule: Finding, use: Attribute, held: frozenset[Attribute]) -> bool:
         """Whether this access point has been seen to do better than the rule says.
@@ -123,22 +131,33 @@ class Knowledge:
         here = [f for f in self._answered.get(use, {}).values() if f.verdict.works]
         if not here:
             return _untested(use)
-        everywhere = [f for known in self._answered.values() for f in known.values()]
         others = [attribute for attribute in shape if attribute != use]
         support = [min(here, key=lambda finding: len(finding.shape))]
+        is_all_here = True
         for attribute in others:
-            holders = [f for f in (*here, *everywhere) if attribute in f.shape and f.verdict.works]
+            holders = [f for f in here if attribute in f.shape]
+            is_all_here &= bool(holders)
+            holders = holders or [f for f in self._holding(attribute) if f.verdict.works]
             if not holders:
                 return _untested(attribute)
-            support.append(max(holders, key=lambda f: (f in here, f.verdict is Verdict.VERIFIED)))
-        proofs = [f for f in everywhere if f.verdict is Verdict.VERIFIED]
-        proven = all(f.verdict is Verdict.VERIFIED and f in here for f in support) and all(
-            any(a in f.shape and b in f.shape for f in proofs) for a, b in combinations(others, 2)
+            support.append(max(holders, key=lambda f: f.verdict is Verdict.VERIFIED))
+        proven = (
+            is_all_here
+            and all(f.verdict is Verdict.VERIFIED for f in support)
+            and all(
+                any(b in f.shape and f.verdict is Verdict.VERIFIED for f in self._holding(a))
+                for a, b in combinations(others, 2)
+            )
         )
         evidence = tuple(sorted({id_ for finding in support for id_ in finding.evidence}))
         verdict = Verdict.VERIFIED if proven else Verdict.ACCEPTED
         reason = f"each attribute was {verdict} in other searches"
         return Check(verdict, Basis.INFERRED, reason, evidence=evidence)
+
+    def _holding(self, attribute: Attribute) -> Iterator[Finding]:
+        return (
+            f for known in self._answered.values() for f in known.values() if attribute in f.shape
+        )
 
 
 def _untested(attribute: Attribute) -> Check:

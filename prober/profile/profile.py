@@ -201,7 +201,10 @@ class Profile:
 
     @cached_property
     def _knowledge(self) -> Knowledge:
-        return Knowledge(replace(f, shape=self._key(f.shape)) for f in self.findings)
+        is_cql = self.language is Language.CQL
+        return Knowledge(
+            replace(f, shape=self._key(f.shape)) if is_cql else f for f in self.findings
+        )
 
     @cached_property
     def _checks(self) -> Callable[[Shape], Check]:

@@ -1,6 +1,6 @@
 """The parts of a profile as JSON values, and back."""
 
-from dataclasses import asdict, fields
+from dataclasses import fields
 from typing import Any
 
 from prober.profile.claims import Explain, Index
@@ -68,7 +68,9 @@ def finding_from_json(data: Json) -> Finding:
 
 
 def index_to_json(index: Index) -> Json:
-    attributes = [a._asdict() | {"set": set_name(a.set)} for a in index.attributes]
+    attributes = [
+        {"type": a.type, "value": a.value, "set": set_name(a.set)} for a in index.attributes
+    ]
     return vars(index) | {"attributes": attributes}
 
 
@@ -90,7 +92,7 @@ def explain_from_json(data: Json) -> Explain:
 
 
 def traits_to_json(traits: Traits) -> Json:
-    return asdict(traits)
+    return {field.name: getattr(traits, field.name) for field in fields(traits)}
 
 
 def traits_from_json(data: Json) -> Traits:

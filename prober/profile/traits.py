@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 
 from prober.profile.evidence import Verdict
 
@@ -71,7 +72,11 @@ class Traits:
         return f"{self.implementation or ''} {self.implementation_version or ''}".strip()
 
     def feature(self, name: Feature) -> Verdict:
-        return Verdict(dict(self.features).get(name, Verdict.UNKNOWN))
+        return self._verdicts.get(name, Verdict.UNKNOWN)
+
+    @cached_property
+    def _verdicts(self) -> dict[str, Verdict]:
+        return {name: Verdict(verdict) for name, verdict in self.features}
 
     def default(self, type_: int) -> int | None:
         return dict(self.defaults).get(type_)

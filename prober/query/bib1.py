@@ -2,7 +2,7 @@
 
 import re
 from enum import IntEnum
-from functools import cache
+from functools import cache, lru_cache
 
 from prober.query.tree import BIB1, Attribute, Shape, shape_of, value_of
 from prober.resources import table
@@ -134,6 +134,7 @@ def use_named(name: str) -> int | None:
     return _uses_by_name().get(_squeezed(name))
 
 
+@lru_cache(maxsize=1024)
 def numbered(text: str) -> Shape:
     """A shape written as in `1=4 5=1`, the form used in data files."""
     pairs = (pair.split("=", 1) for pair in text.split())
@@ -157,5 +158,6 @@ def attribute_name(attribute: Attribute) -> str:
     return str(known or f"{'Use' if type_ == Type.USE else type_name(type_)} {value}")
 
 
+@lru_cache(maxsize=8192)
 def shape_name(shape: Shape) -> str:
     return " + ".join(map(attribute_name, shape)) or "a search with no attributes"

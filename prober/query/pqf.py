@@ -60,7 +60,7 @@ def _unescape(text: str) -> str:
     return raw.decode("utf-8", "surrogateescape")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**14)
 def _with_run(inherited: Shape, run: str, oid: str) -> Shape:
     pairs = (pair.split("=") for pair in run.split()[1::2])
     return shape_of((*inherited, *(Attribute(int(t), int(v), oid) for t, v in pairs)))
@@ -211,7 +211,11 @@ def _escape(match: re.Match[str]) -> str:
 
 
 def _quoted(text: str) -> str:
-    return text if _PLAIN_TOKEN.fullmatch(text) else f'"{_NEEDS_ESCAPE.sub(_escape, text)}"'
+    return (
+        text
+        if text.isalnum() or _PLAIN_TOKEN.fullmatch(text)
+        else f'"{_NEEDS_ESCAPE.sub(_escape, text)}"'
+    )
 
 
 @lru_cache(maxsize=4096)
@@ -231,6 +235,7 @@ def attributes_to_pqf(shape: Shape, oid: str = BIB1) -> str:
     return " ".join(words)
 
 
+@lru_cache(maxsize=2**14)
 def parse_attributes(text: str) -> Shape:
     """The reverse of `attributes_to_pqf`."""
     leaf = parse_pqf(text + ' ""')

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from fnmatch import fnmatchcase
+from functools import lru_cache
 from typing import TypeAlias
 
 from prober.query.bib1 import Completeness, Position, Relation, Structure, Truncation, Type
@@ -14,6 +15,9 @@ from prober.records.mapping import Kind
 
 Words: TypeAlias = Sequence[Sequence[str]]
 """One field: the words of each of its subfields."""
+
+_Flat: TypeAlias = list[tuple[str, int]]
+"""Each word of a field, with the number of its subfield."""
 
 MOST_WORDS = 100
 LONGEST_TERM = 2000
@@ -40,6 +44,13 @@ class UnsupportedError(Exception):
 class Edge(Enum):
     FIELD = "field"
     SUBFIELD = "subfield"
+
+
+_STARTS: dict[object, Edge] = {
+    Position.FIRST_IN_FIELD: Edge.FIELD,
+    Position.FIRST_IN_SUBFIELD: Edge.SUBFIELD,
+}
+_WHOLES: dict[object, Edge] = {Completeness.FIELD: Edge.FIELD, Completeness.SUBFIELD: Edge.SUBFIELD}
 
 
 @dataclass(frozen=True)
@@ -70,27 +81,50 @@ class Phrase:
     in_one_subfield: bool = False
 
     def is_in(self, field: Words) -> bool:
-        flat = [(word, number) for number, words in enumerate(field) for word in words]
-        size = len(self.tests)
-        for at in range(len(flat) - size + 1):
-            found = flat[at : at + size]
-            if (
-                all(_passes(word, test) for (word, _), test in zip(found, self.tests, strict=True))
-                and _at_edge(flat, at, at - 1, self.start)
-                and _at_edge(flat, at + size - 1, at + size, self.end)
-                and (not self.in_one_subfield or found[0][1] == found[-1][1])
-            ):
-                return True
-        return False
+        flat, first = _flat(field), self.tests[0]
+        return any(
+            _passes(word, first) and self.goes_on(flat, at) for at, (word, _) in enumerate(flat)
+        )
+
+    def goes_on(self, flat: _Flat, at: int) -> bool:
+        """Whether it is there, given that its first word is."""
+        last = at + len(self.tests) - 1
+        if last >= len(flat):
+            return False
+        for place, test in enumerate(self.tests[1:], at + 1):
+            if not _passes(flat[place][0], test):
+                return False
+        return (
+            _at_edge(flat, at, at - 1, self.start)
+            and _at_edge(flat, last, last + 1, self.end)
+            and (not self.in_one_subfield or flat[at][1] == flat[last][1])
+        )
+
+
+def _flat(field: Words) -> _Flat:
+    return [(word, number) for number, words in enumerate(field) for word in words]
 
 
 def _passes(word: str, test: WordTest) -> bool:
     if isinstance(test, Comparison):
         return test.holds(word)
-    return word == test or (not test.isalnum() and fnmatchcase(word, test))
+    if word == test or test.isalnum():
+        return word == test
+    if "?" in test:
+        return fnmatchcase(word, test)
+    # fnmatch would compile a regular expression for each new term.
+    first, *rest = test.split("*")
+    if not rest or not word.startswith(first):
+        return False
+    at = len(first)
+    for part in rest[:-1]:
+        if (at := word.find(part, at)) < 0:
+            return False
+        at += len(part)
+    return word.endswith(rest[-1], at)
 
 
-def _at_edge(flat: list[tuple[str, int]], at: int, beside: int, edge: Edge | None) -> bool:
+def _at_edge(flat: _Flat, at: int, beside: int, edge: Edge | None) -> bool:
     if edge is None or not 0 <= beside < len(flat):
         return True
     return edge is Edge.SUBFIELD and flat[beside][1] != flat[at][1]
@@ -105,6 +139,31 @@ class Pattern:
     def is_in(self, fields: Sequence[Words]) -> bool:
         found = (any(map(phrase.is_in, fields)) for phrase in self.phrases)
         return bool(self.phrases) and (all(found) if self.needs_all else any(found))
+
+
+class Concordance:
+    """Fields that are to be searched many times."""
+
+    def __init__(self, fields: Iterable[Words]) -> None:
+        self._places: dict[str, list[tuple[_Flat, int]]] = {}
+        for flat in map(_flat, fields):
+            for at, (word, _) in enumerate(flat):
+                self._places.setdefault(word, []).append((flat, at))
+
+    def has(self, pattern: Pattern) -> bool:
+        found = map(self._has_phrase, pattern.phrases)
+        return bool(pattern.phrases) and (all(found) if pattern.needs_all else any(found))
+
+    def _has_phrase(self, phrase: Phrase) -> bool:
+        first = phrase.tests[0]
+        if isinstance(first, str) and first.isalnum():
+            words = [first] if first in self._places else []
+        else:
+            part = (
+                max(first.replace("?", "*").split("*"), key=len) if isinstance(first, str) else ""
+            )
+            words = [word for word in self._places if part in word and _passes(word, first)]
+        return any(phrase.goes_on(*place) for word in words for place in self._places[word])
 
 
 def indexed(fields: Iterable[Sequence[str]], kind: Kind) -> list[Words]:
@@ -132,6 +191,7 @@ def patterns_for(leaf: Leaf, kinds: Iterable[Kind]) -> tuple[Pattern, ...]:
     return tuple(_pattern(term, values) for term in terms)
 
 
+@lru_cache(maxsize=1024)
 def _values(shape: Shape) -> dict[int, int | str]:
     for type_, value, oid in shape:
         if oid != BIB1:
@@ -161,16 +221,7 @@ def _pattern(term: str, values: dict[int, int | str]) -> Pattern:
     if len(term) > LONGEST_TERM:
         raise UnsupportedError(11, LONGEST_TERM)
     truncation = values.get(Type.TRUNCATION)
-    # The term is folded first, as folding turns some other characters into * and ?.
-    term = text.fold(term)
-    if truncation == Truncation.Z3958:
-        marks = {"#": "?", "?": "*"}
-        term = re.sub(
-            r"\\(.)|[#?*]", lambda m: _literal(m[1]) if m[1] else marks.get(m[0], " "), term
-        )
-    else:
-        term = _literal(term).replace("#", "*" if truncation == Truncation.MASK else " ")
-    runs = [_without_idle_masks(run) for run in text.masked_runs(re.sub(r"\*+", "*", term))]
+    runs = _runs(term, truncation)
     if sum(map(len, runs)) > MOST_WORDS:
         raise UnsupportedError(5, MOST_WORDS)
     structure = values.get(Type.STRUCTURE)
@@ -178,6 +229,21 @@ def _pattern(term: str, values: dict[int, int | str]) -> Pattern:
         runs = [[word for run in runs for word in run]]
     phrases = (_anchored(_truncated(run, truncation), values) for run in runs if run)
     return Pattern(tuple(phrases), structure != Structure.FREE_TEXT)
+
+
+def _runs(term: str, truncation: int | str | None) -> list[list[str]]:
+    # The term is folded first, as folding turns some other characters into * and ?.
+    term = text.fold(term)
+    if term.isascii() and term.replace(" ", "").isalnum():
+        return [[word] for word in term.split()]
+    if truncation == Truncation.Z3958:
+        marks = {"#": "?", "?": "*"}
+        term = re.sub(
+            r"\\(.)|[#?*]", lambda m: _literal(m[1]) if m[1] else marks.get(m[0], " "), term
+        )
+    else:
+        term = _literal(term).replace("#", "*" if truncation == Truncation.MASK else " ")
+    return [_without_idle_masks(run) for run in text.masked_runs(re.sub(r"\*+", "*", term))]
 
 
 def _literal(term: str) -> str:
@@ -199,10 +265,8 @@ def _truncated(words: list[str], truncation: int | str | None) -> tuple[WordTest
 
 
 def _anchored(tests: tuple[WordTest, ...], values: dict[int, int | str]) -> Phrase:
-    edges = {Position.FIRST_IN_FIELD: Edge.FIELD, Position.FIRST_IN_SUBFIELD: Edge.SUBFIELD}
-    wholes = {Completeness.FIELD: Edge.FIELD, Completeness.SUBFIELD: Edge.SUBFIELD}
-    first = next((e for value, e in edges.items() if value == values.get(Type.POSITION)), None)
-    whole = next((e for value, e in wholes.items() if value == values.get(Type.COMPLETENESS)), None)
+    first = _STARTS.get(values.get(Type.POSITION))
+    whole = _WHOLES.get(values.get(Type.COMPLETENESS))
     # In a complete field, truncation stands for the rest of the field, not of the word.
     start = None if str(tests[0]).startswith("*") else whole
     end = None if str(tests[-1]).endswith("*") else whole

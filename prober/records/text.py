@@ -40,7 +40,7 @@ def masked_runs(text: str) -> list[list[str]]:
 
 
 def is_unspaced(text: str) -> bool:
-    return bool(_IS_UNSPACED.search(text))
+    return not text.isascii() and bool(_IS_UNSPACED.search(text))
 
 
 def standard_number(text: str) -> str | None:

@@ -1,10 +1,9 @@
 """Every request passes through here: to wait its turn, to be counted, and to be written down."""
 
 import time
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, TypeVar
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Self, TypeVar
 
 from prober.clock import now
 from prober.profile.diagnostics import Cause, Diagnostic
@@ -27,12 +26,22 @@ class Pace:
         """How the server bore the last request."""
 
 
-@dataclass
 class Entry:
-    """The client fills this in from the reply."""
+    """A request under way, as a context manager. The client fills it in from the reply."""
 
     hits: int | None = None
     diagnostic: Diagnostic | None = None
+
+    def __init__(self, log: "RequestLog", operation: Operation, request: str) -> None:
+        self._log, self.operation, self.request = log, operation, request
+        self.at, self.started = now(), time.perf_counter()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if error is None or isinstance(error, SessionError):
+            self._log.end(self, error)
 
 
 class RequestLog:
@@ -73,40 +82,27 @@ class RequestLog:
             return replace(said, detail=self.scrubbed(said.detail))
         return said
 
-    @asynccontextmanager
-    async def request(self, operation: Operation, request: str) -> AsyncIterator[Entry]:
+    async def begin(self, operation: Operation, request: str) -> Entry:
+        """When it is this request's turn."""
         if self.login_failure:
             raise self.login_failure
         if self.budget is not None and self.count >= self.budget:
             raise BudgetSpentError
         await self.pace.wait_turn()
-        entry, at, started = Entry(), now(), time.perf_counter()
-        try:
-            yield entry
-        except SessionError as error:
+        return Entry(self, operation, request)
+
+    def end(self, entry: Entry, error: SessionError | None) -> None:
+        seconds, said = round(time.perf_counter() - entry.started, 6), self._clean(entry.diagnostic)
+        if error:
             error.args = (self.scrubbed(str(error)),)
             if isinstance(error, LoginError):
                 self.login_failure = error
             self.pace.note(error.trouble in (Trouble.BUSY, Trouble.TIMEOUT), error.retry_after)
-            self._note(at, operation, request, started, entry, str(error))
-            raise
-        self.pace.note(entry.diagnostic is not None and entry.diagnostic.cause is Cause.LOAD)
-        self._note(at, operation, request, started, entry, None)
-
-    def _note(
-        self,
-        at: str,
-        operation: Operation,
-        request: str,
-        started: float,
-        entry: Entry,
-        error: str | None,
-    ) -> None:
-        seconds, said = round(time.perf_counter() - started, 6), self._clean(entry.diagnostic)
+        else:
+            self.pace.note(said is not None and said.cause is Cause.LOAD)
         self.count += 1
-        observation = Observation(
-            self.count, at, operation, request, self.purpose, seconds, entry.hits, said, error
-        )
-        self.observations.append(observation)
+        what = entry.at, entry.operation, entry.request, self.purpose
+        outcome = seconds, entry.hits, said, str(error) if error else None
+        self.observations.append(Observation(self.count, *what, *outcome))
         if self._on_request:
-            self._on_request(observation)
+            self._on_request(self.observations[-1])

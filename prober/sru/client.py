@@ -177,7 +177,7 @@ class SruSession:
     async def _exchange(
         self, operation: Operation, request: str, method: Method, parameters: dict[str, str]
     ) -> Response:
-        async with self.log.request(operation, request) as entry:
+        with await self.log.begin(operation, request) as entry:
             page = await self._http.send(self._address, method, parameters)
             if operation is Operation.EXPLAIN:
                 page = self._without_keys(page)

@@ -3,7 +3,7 @@
 import json
 import sqlite3
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -76,22 +76,28 @@ class Sql:
 
     def insert(self, table: str, rows: Iterable[Row]) -> None:
         if listed := list(rows):
-            columns, marks = ", ".join(listed[0]), ", ".join("?" * len(listed[0]))
-            with self._lock, sqlite_errors(self._path):
-                self._connection.executemany(
-                    f"INSERT INTO {table} ({columns}) VALUES ({marks})",
-                    ([*map(_cell, row.values())] for row in listed),
-                )
+            cells = ([*map(_cell, row.values())] for row in listed)
+            self.insert_plain(f"{table} ({', '.join(listed[0])})", cells)
+
+    def insert_plain(self, columns: str, rows: Iterable[Sequence[object]]) -> None:
+        """For many rows of numbers and text, as in `table (a, b)`. Only inside a transaction."""
+        if listed := list(rows):
+            statement = f"INSERT INTO {columns} VALUES ({', '.join('?' * len(listed[0]))})"
+            done = self._connection.total_changes
+            try:
+                self._connection.executemany(statement, listed)
+            except UnicodeEncodeError:
+                rest = listed[self._connection.total_changes - done :]
+                self._connection.executemany(statement, ([*map(_cell, row)] for row in rest))
 
     def _run(self, sql: str, parameters: Iterable[object]) -> sqlite3.Cursor:
         return self._connection.execute(sql, [*map(_cell, parameters)])
 
 
 def _cell(value: Any) -> Any:
-    if value is None:
-        return None
-    if isinstance(value, (list, tuple, dict)):
+    if type(value) in (list, tuple, dict):
         value = _to_json(value)
-    if isinstance(value, str) and not value.isascii():
-        return value.encode("utf-8", "backslashreplace").decode()
-    return value
+    elif not isinstance(value, str):
+        return value
+    # The driver binds a plain str much faster than an enum.
+    return str(value) if value.isascii() else value.encode("utf-8", "backslashreplace").decode()

@@ -11,9 +11,11 @@ from prober.errors import CacheError, ProberError
 from prober.profile import serial
 from prober.profile.changes import Change, Kind, changes_between
 from prober.profile.claims import Explain
+from prober.profile.diagnostics import Diagnostic
 from prober.profile.evidence import Finding, Observation, search_times
 from prober.profile.merge import merged, with_lessons
 from prober.profile.profile import Profile
+from prober.query.pqf import attributes_to_pqf
 from prober.query.tree import Language
 from prober.store import history
 from prober.store.cache import LEARNING, RECHECK, Cache
@@ -22,6 +24,8 @@ from prober.store.sql import Row, Sql
 from prober.target import Login, Protocol, Target, probes_named
 
 KEEP_OBSERVATIONS = timedelta(days=7)
+
+_SAID = "diagnostic, diagnostic_set, diagnostic_detail"
 
 
 @dataclass(frozen=True)
@@ -215,9 +219,16 @@ class Store(Cache):
         self.sql.insert("audits", [audit])
         audit_id = self.sql.value("SELECT last_insert_rowid()")
         offset: int = self.sql.value("SELECT coalesce(max(id), 0) FROM observations")
-        rows = map(serial.observation_to_json, result.observations)
-        self.sql.insert(
-            "observations", (r | {"id": r["id"] + offset, "audit_id": audit_id} for r in rows)
+        self.sql.insert_plain(
+            "observations (id, audit_id, at, operation, request, purpose, seconds, hits, error,"
+            f" {_SAID})",
+            (
+                (
+                    *(o.id + offset, audit_id, o.at, str(o.operation), o.request, o.purpose),
+                    *(o.seconds, o.hits, o.error, *_said(o.diagnostic)),
+                )
+                for o in result.observations
+            ),
         )
         return offset
 
@@ -227,13 +238,26 @@ class Store(Cache):
         indexes = profile.explain.indexes if profile.explain else ()
         self.sql.insert("profiles", [owner | _head(profile)])
         self.sql.insert("claims", (owner | serial.index_to_json(index) for index in indexes))
-        self.sql.insert("findings", (owner | serial.finding_to_json(f) for f in profile.findings))
+        self.sql.insert_plain(
+            f"findings (target_id, attributes, is_rule, verdict, reason, evidence, {_SAID})",
+            (
+                (
+                    *(target_id, attributes_to_pqf(f.shape), int(f.is_rule), str(f.verdict)),
+                    *(f.reason, str(list(f.evidence)), *_said(f.diagnostic)),
+                )
+                for f in profile.findings
+            ),
+        )
 
     def _id(self, target: Target) -> int:
         found = self.sql.value("SELECT id FROM targets WHERE address = ?", str(target.address))
         if found is None:
             raise RemovedError(f"{target.name} is no longer in the cache")
         return int(found)
+
+
+def _said(diagnostic: Diagnostic | None) -> tuple[object, ...]:
+    return (diagnostic.code, diagnostic.set, diagnostic.detail) if diagnostic else (None,) * 3
 
 
 def _head(profile: Profile) -> Row:
@@ -247,4 +271,8 @@ def _head(profile: Profile) -> Row:
 
 
 def _shifted(findings: Iterable[Finding], offset: int) -> tuple[Finding, ...]:
-    return tuple(replace(f, evidence=tuple(id_ + offset for id_ in f.evidence)) for f in findings)
+    add = offset.__add__
+    return tuple(
+        Finding(f.shape, f.verdict, tuple(map(add, f.evidence)), f.diagnostic, f.reason, f.is_rule)
+        for f in findings
+    )

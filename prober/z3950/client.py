@@ -2,13 +2,13 @@
 
 import asyncio
 import ssl
-from collections.abc import AsyncIterator, Callable, Iterator
-from contextlib import asynccontextmanager, contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache, partial
 
 from prober.profile.claims import Explain
-from prober.profile.diagnostics import Cause
+from prober.profile.diagnostics import Cause, Diagnostic
 from prober.profile.evidence import Operation
 from prober.profile.traits import Traits
 from prober.query.pqf import attributes_to_pqf, default_set, to_pqf
@@ -22,7 +22,7 @@ from prober.session.interface import (
     Reply,
     Retrieval,
 )
-from prober.session.log import Entry, RequestLog
+from prober.session.log import RequestLog
 from prober.target import Target
 from prober.version import __version__
 from prober.z3950 import replies
@@ -30,7 +30,7 @@ from prober.z3950.codec import OPTIONS, Fields, bit_string, bits_of, encode
 from prober.z3950.connection import Connection
 from prober.z3950.explain import fetch_directory, fetch_explain
 from prober.z3950.framer import FrameError
-from prober.z3950.rpn import encode_query, leaf_fields
+from prober.z3950.rpn import encode_query, leaf_fields, search_fields, search_request
 
 _WANTED = ("search", "present", "delSet", "scan", "sort", "namedResultSets")
 
@@ -68,19 +68,16 @@ class Z3950Session:
     async def search(
         self, query: Query, piggyback: Retrieval | None = None, result_set: str = DEFAULT_SET
     ) -> Reply:
-        fields: Fields = {
-            "smallSet": 0,
-            "largeSet": 1,
-            "mediumCount": 0,
-            "replace": True,
-            "resultSet": result_set.encode(),
-            "databases": self._databases(),
-            "query": encode_query(query, self._encoding),
-        }
+        parts = self.database, result_set, encode_query(query, self._encoding)
+        fields: Fields | bytes
         if piggyback:
             count = piggyback.count
-            fields |= {"smallSet": count, "largeSet": 2**31 - 1, "mediumCount": count}
-            fields |= _form(piggyback, "smallElements", "mediumElements")
+            sizes = {"smallSet": count, "largeSet": 2**31 - 1, "mediumCount": count}
+            fields = (
+                search_fields(*parts) | sizes | _form(piggyback, "smallElements", "mediumElements")
+            )
+        else:
+            fields = search_request(*parts)
         self._last_search, self._set_is_held = (query, result_set), False
         reply = await self._ask(Operation.SEARCH, to_pqf(query), fields, replies.search_reply)
         self._set_is_held = not reply.refusal
@@ -173,7 +170,11 @@ class Z3950Session:
         return [name.encode() for name in self.database.split("+")]
 
     async def _ask(
-        self, operation: Operation, request: str, fields: Fields, read: Callable[[Fields], Reply]
+        self,
+        operation: Operation,
+        request: str,
+        fields: Fields | bytes,
+        read: Callable[[Fields], Reply],
     ) -> Reply:
         """Where an old connection turns out to be closed, ask once more on a new one."""
         if self._is_connected:
@@ -186,29 +187,30 @@ class Z3950Session:
         return await self._send(operation, request, fields, read)
 
     async def _send(
-        self, operation: Operation, request: str, fields: Fields, read: Callable[[Fields], Reply]
+        self,
+        operation: Operation,
+        request: str,
+        fields: Fields | bytes,
+        read: Callable[[Fields], Reply],
     ) -> Reply:
         if self.database != self._address.database:
             request = f"{request} (in {self.database})"
-        async with self._request(operation, request) as entry:
-            assert self._connection
-            reply = read(await self._connection.exchange(str(operation), fields))
-            return self.log.settle(entry, reply)
-
-    @asynccontextmanager
-    async def _request(self, operation: Operation, request: str) -> AsyncIterator[Entry]:
-        """One deadline covers the whole exchange, so a reply that drips in cannot outlast it."""
-        async with self.log.request(operation, request) as entry:
+        with await self.log.begin(operation, request) as entry:
             try:
-                async with asyncio.timeout(self._timeout):
-                    yield entry
+                assert self._connection
+                response = await self._connection.exchange(operation, fields, self._timeout)
+                return self.log.settle(entry, read(response))
             except BaseException as error:
-                self._drop()
-                if isinstance(error, TimeoutError):
-                    raise timed_out(self._timeout) from None
-                if isinstance(error, FrameError):
-                    raise SessionError(Trouble.GARBLED, f"garbled reply: {error}") from None
-                raise
+                raise self._broken(error) from None
+
+    def _broken(self, error: BaseException) -> BaseException:
+        """After any failure, what the server will send next is not known."""
+        self._drop()
+        if isinstance(error, TimeoutError):
+            return timed_out(self._timeout)
+        if isinstance(error, FrameError):
+            return SessionError(Trouble.GARBLED, f"garbled reply: {error}")
+        return error
 
     def _drop(self) -> None:
         if self._connection:
@@ -217,17 +219,16 @@ class Z3950Session:
 
     async def _init(self) -> None:
         self._drop()
-        async with self._request(Operation.INIT, f"version {self._version}") as entry:
-            self._connection = await Connection.open(self._address, self._tls)
-            response = await self._connection.exchange("init", self._init_fields())
-            if not response["accepted"]:
-                said = entry.diagnostic = replies.init_diagnostic(response)
-                why = said or "the server refused Init and gave no reason"
-                # With a login, a vague refusal may be of the login, which must not go again.
-                if said and (said.may_be_load or (said.cause is Cause.VAGUE and not self._login)):
-                    raise SessionError(Trouble.BUSY, f"the server refused the session: {why}")
-                what = "login failed" if self._login else "login required"
-                raise LoginError(f"{what}: {why}")
+        with await self.log.begin(Operation.INIT, f"version {self._version}") as entry:
+            try:
+                async with asyncio.timeout(self._timeout):
+                    self._connection = await Connection.open(self._address, self._tls)
+                    response = await self._connection.exchange("init", self._init_fields())
+                if not response["accepted"]:
+                    entry.diagnostic = replies.init_diagnostic(response)
+                    raise self._refused(entry.diagnostic)
+            except BaseException as error:
+                raise self._broken(error) from None
         offered = bits_of(response["options"])
         version = 3 if self._version == 3 and 2 in bits_of(response["versions"]) else 2
         self.traits = replace(
@@ -237,6 +238,13 @@ class Z3950Session:
             protocol_version=str(version),
             options=tuple(name for name, bit in OPTIONS.items() if bit in offered),
         )
+
+    def _refused(self, said: Diagnostic | None) -> SessionError:
+        why = said or "the server refused Init and gave no reason"
+        # With a login, a vague refusal may be of the login, which must not go again.
+        if said and (said.may_be_load or (said.cause is Cause.VAGUE and not self._login)):
+            return SessionError(Trouble.BUSY, f"the server refused the session: {why}")
+        return LoginError(f"{'login failed' if self._login else 'login required'}: {why}")
 
     def _init_fields(self) -> Fields:
         fields: Fields = {

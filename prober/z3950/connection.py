@@ -1,60 +1,116 @@
 """One TCP or TLS connection to a Z39.50 server: a message out, a message in."""
 
 import asyncio
+import math
 import ssl
 from contextlib import suppress
+from functools import lru_cache
+from typing import cast
 
 from prober.records.record import loose_line
 from prober.session.errors import LoginError, SessionError, Trouble, connection_error
 from prober.target import Address
 from prober.z3950.codec import CLOSE_REASONS, Fields, decode, encode
-from prober.z3950.framer import FrameError, Framer
+from prober.z3950.framer import SHORT_MESSAGE, FrameError, Framer
 
 _LINGER = 1.0
+_decode_short = lru_cache(maxsize=4096)(decode)
 
 
-class Connection:
-    def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        self._reader = reader
-        self._writer = writer
+class Connection(asyncio.Protocol):
+    """A bare protocol with one timer, as streams and a timer for each request cost more CPU."""
+
+    _transport: asyncio.Transport
+
+    def __init__(self) -> None:
+        self._loop = asyncio.get_running_loop()
         self._framer = Framer()
+        self._reply: asyncio.Future[bytes] | None = None
+        self._deadline = math.inf
+        self._timer: asyncio.TimerHandle | None = None
 
     @classmethod
     async def open(cls, address: Address, tls: ssl.SSLContext | None) -> "Connection":
+        connect = asyncio.get_running_loop().create_connection
         try:
-            return cls(*await asyncio.open_connection(address.host, address.port, ssl=tls))
+            return (await connect(cls, address.host, address.port, ssl=tls))[1]
         except (OSError, UnicodeError) as error:
             raise connection_error(error, address.host, address.port) from None
 
     @property
     def is_open(self) -> bool:
         """Anything that the server sent unasked is a Close."""
-        return not (self._writer.is_closing() or self._reader.at_eof() or self._framer.pending)
+        return not (self._transport.is_closing() or self._framer.size)
 
-    async def exchange(self, service: str, fields: Fields) -> Fields:
-        """Send a request, such as `search`, and wait for its response."""
-        self._writer.write(encode("Message", (f"{service}Request", fields)))
+    async def exchange(
+        self, service: str, request: Fields | bytes, timeout: float = math.inf
+    ) -> Fields:
+        """Send a request, such as `search`, and wait for its response.
+
+        One deadline covers the whole exchange, so a reply that drips in cannot outlast it.
+        """
+        if not isinstance(request, bytes):
+            request = encode("Message", (f"{service}Request", request))
         try:
-            kind, response = decode("Message", await self._receive())
+            data = await self._send(request, timeout)
+            read = _decode_short if len(data) <= SHORT_MESSAGE else decode
+            kind, response = read("Message", data)
         except FrameError as error:
             raise self._garbled(error) from None
         if kind == "close":
             raise _closed(response)
-        if kind != f"{service}Response":
+        if kind != service + "Response":
             raise SessionError(Trouble.GARBLED, f"garbled reply: {kind} in answer to {service}")
         return dict(response)
 
-    async def _receive(self) -> bytes:
-        while (message := self._framer.next_message()) is None:
-            try:
-                data = await self._reader.read(2**16)
-            except OSError:
-                data = b""
-            if not data:
-                cut = " in the middle of a message" if self._framer.pending else " with no reply"
-                raise SessionError(Trouble.HUNG_UP, f"the server closed the connection{cut}")
-            self._framer.feed(data)
-        return message
+    def _send(self, message: bytes, timeout: float) -> asyncio.Future[bytes]:
+        reply = self._reply = self._loop.create_future()
+        self._deadline = self._loop.time() + timeout
+        if self._deadline < (self._timer.when() if self._timer else math.inf):
+            self._set_timer()
+        if self.is_open:
+            self._transport.write(message)
+        else:
+            self._deliver()
+            self.connection_lost(None)
+        return reply
+
+    def _set_timer(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._timer = self._loop.call_at(self._deadline, self._check_time)
+
+    def _check_time(self) -> None:
+        self._timer = None
+        if self._loop.time() >= self._deadline:
+            self._fail(TimeoutError())
+        elif self._deadline < math.inf:
+            self._set_timer()
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+
+    def data_received(self, data: bytes) -> None:
+        self._framer.feed(data)
+        self._deliver()
+
+    def _deliver(self) -> None:
+        if not self._reply or self._reply.done():
+            self._transport.pause_reading()  # It was not asked for, and must not fill the memory.
+            return
+        try:
+            if (message := self._framer.next_message()) is not None:
+                self._reply.set_result(message)
+        except FrameError as error:
+            self._fail(error)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        cut = " in the middle of a message" if self._framer.size else " with no reply"
+        self._fail(SessionError(Trouble.HUNG_UP, f"the server closed the connection{cut}"))
+
+    def _fail(self, error: Exception) -> None:
+        if self._reply and not self._reply.done():
+            self._reply.set_exception(error)
 
     def _garbled(self, error: FrameError) -> SessionError:
         if self._framer.pending.lstrip().startswith((b"HTTP/", b"<")):
@@ -67,13 +123,13 @@ class Connection:
     async def say_goodbye(self) -> None:
         """To say Close, and wait to hear it back, frees a licence seat at once."""
         if self.is_open:
-            self._writer.write(encode("Message", ("close", {"reason": 0})))
             with suppress(SessionError, FrameError, TimeoutError):
-                async with asyncio.timeout(_LINGER):
-                    await self._receive()
+                await self._send(encode("Message", ("close", {"reason": 0})), _LINGER)
 
     def abort(self) -> None:
-        self._writer.transport.abort()
+        if self._timer:
+            self._timer.cancel()
+        self._transport.abort()
 
 
 def _closed(fields: Fields) -> SessionError:

@@ -4,11 +4,16 @@ Z39.50 has no framing but BER's own, and YAZ sends indefinite lengths, which asn
 always read. No socket is touched here.
 """
 
+from functools import lru_cache
+
 from prober.session.interface import MAX_MESSAGE_SIZE
 
 MAX_NESTING = 2_500
 """A client that chains 1,000 ORs nests them 1,000 deep."""
 MAX_ELEMENTS = 1_000_000
+
+SHORT_MESSAGE = 64
+"""Most replies are this short, and many are the same to the byte: a count, or a diagnostic."""
 
 CONSTRUCTED = 0x20
 _CONTEXT_CONSTRUCTED = 0xA0
@@ -52,8 +57,12 @@ def length_octets(length: int) -> bytes:
     return bytes([0x80 | size]) + length.to_bytes(size)
 
 
+_SHORT_LENGTHS = [length_octets(length) for length in range(1024)]
+
+
 def wrap(tag: bytes, content: bytes) -> bytes:
-    return tag + length_octets(len(content)) + content
+    size = len(content)
+    return tag + (_SHORT_LENGTHS[size] if size < 1024 else length_octets(size)) + content
 
 
 class Framer:
@@ -104,7 +113,7 @@ class Framer:
         message = bytes(buffer[: self._at])
         del buffer[: self._at]
         self._at = self._elements = 0
-        return definite(message)
+        return _short_definite(message) if len(message) <= SHORT_MESSAGE else definite(message)
 
 
 def _check_limits(depth: int, elements: int) -> None:
@@ -152,3 +161,6 @@ def definite(data: bytes) -> bytes:
         elements += 1
         if len(stack) > MAX_NESTING or elements > MAX_ELEMENTS:
             _check_limits(len(stack), elements)
+
+
+_short_definite = lru_cache(maxsize=4096)(definite)

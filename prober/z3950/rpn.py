@@ -23,11 +23,36 @@ from prober.serving.backend import RefusalError
 from prober.z3950.codec import Fields, decode, encode
 from prober.z3950.framer import FrameError, read_header, wrap
 
+_SEARCH, _QUERY = b"\xb6", b"\xb5"
 _OPERAND = b"\xa0"
 _OPERATION = _TYPE_1 = b"\xa1"
 _TYPE_101 = b"\xbf\x65"
 _LEAF = b"\xbf\x66"
+_GENERAL = b"\x9f\x2d"
 _LONGEST_CACHED = 1000
+
+
+def search_request(database: str, result_set: str, query: bytes) -> bytes:
+    """One that asks for no records. All but its query is the same from one to the next."""
+    return wrap(_SEARCH, _search_head(database, result_set) + wrap(_QUERY, query))
+
+
+def search_fields(database: str, result_set: str, query: bytes) -> Fields:
+    return {
+        "smallSet": 0,
+        "largeSet": 1,
+        "mediumCount": 0,
+        "replace": True,
+        "resultSet": result_set.encode(),
+        "databases": [name.encode() for name in database.split("+")],
+        "query": query,
+    }
+
+
+@lru_cache(maxsize=1024)
+def _search_head(database: str, result_set: str) -> bytes:
+    whole = encode("SearchRequest", search_fields(database, result_set, b""))
+    return whole[read_header(whole, 0)[1] : -len(wrap(_QUERY, b""))]
 
 
 def encode_query(query: Query, encoding: str = "utf-8") -> bytes:
@@ -44,8 +69,7 @@ def leaf_fields(leaf: Leaf, oid: str, encoding: str) -> Fields:
 
 def _structure(node: Query, oid: str, encoding: str) -> bytes:
     if isinstance(node, Leaf):
-        term = encode("Term", _term(node, encoding))
-        return wrap(_OPERAND, wrap(_LEAF, _encoded_attributes(node.attributes, oid) + term))
+        return _encoded_leaf(node.attributes, node.term, node.term_type, oid, encoding)
     if isinstance(node, ResultSet):
         return wrap(_OPERAND, encode("Operand", ("resultSet", _octets(node.name))))
     if not isinstance(node, Boolean) or node.modifiers:
@@ -58,12 +82,22 @@ def _structure(node: Query, oid: str, encoding: str) -> bytes:
     return encoded
 
 
+@lru_cache(maxsize=4096)
+def _encoded_leaf(shape: Shape, text: str, type_: TermType, oid: str, encoding: str) -> bytes:
+    """An audit sends the leaves of its anchors again and again."""
+    if type_ is TermType.GENERAL:
+        term = wrap(_GENERAL, _octets(text, encoding))
+    else:
+        term = encode("Term", _term(Leaf(shape, text, type_), encoding))
+    return wrap(_OPERAND, wrap(_LEAF, _encoded_attributes(shape, oid) + term))
+
+
 @lru_cache(maxsize=64)
 def _encoded_oid(oid: str) -> bytes:
     return encode("Oid", oid)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**14)
 def _encoded_attributes(shape: Shape, oid: str) -> bytes:
     return encode("Attributes", [_attribute(attribute, oid) for attribute in shape])
 
