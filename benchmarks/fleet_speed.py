@@ -80,16 +80,24 @@ async def bare_client(port, heard):
     return time.perf_counter() - started
 
 
+def stolen_seconds():
+    """The CPU time that a virtual machine has wanted and not been given."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def against_bare(kind, folder, hosts=100):
     with origins(kind, folder) as ports, playback(ports, hosts, 0.05) as fleet:
         audit(register(folder / "warm.db", fleet, ORIGINS))
         fleet.heard()
+        before = stolen_seconds()
         ours, usage, _ = audit(register(folder / "timed.db", fleet, hosts))
+        stolen = stolen_seconds() - before
         heard = fleet.heard()
         bare = asyncio.run(bare_client(fleet.port, heard))
     requests, cpu = sum(map(len, heard.values())), usage.ru_utime + usage.ru_stime
     print(
-        f"{kind}: {requests:,} requests; prober {ours:.1f} s ({cpu:.1f} s of CPU),"
+        f"{kind}: {requests:,} requests; prober {ours:.1f} s"
+        f" ({cpu:.1f} s of CPU, {stolen:.1f} s stolen),"
         f" bare client {bare:.1f} s, ratio {ours / bare:.2f}"
     )
 

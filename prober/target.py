@@ -177,6 +177,18 @@ def split_secrets(query: str) -> tuple[str, str]:
 
 def parse_target(text: str) -> Target:
     """Read an address. A password or an API key in it moves to the login, and is never printed."""
+    target = stored_target(text)
+    database = target.address.database
+    if target.address.protocol is Protocol.Z3950:
+        if "@" in database and f":{target.address.port}/" not in text:
+            raise ProberError("write a login as user:password@host:port/database, or give --auth")
+        if split_secrets(database.partition("?")[2])[1]:
+            raise ProberError("an address with a key in it must begin with http:// or https://")
+    return target
+
+
+def stored_target(text: str) -> Target:
+    """Without the checks for what people mistype."""
     text = text.strip()
     shown = re.sub(r"(?<=//).*@|^[^/]*@", "", text).partition("?")[0]
     if not text or not text.isprintable():

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 from prober.errors import QueryError
-from prober.profile.claims import Explain
+from prober.profile.claims import IMPORTED, Explain
 from prober.profile.evidence import ALONE, OMITTED, Basis, Finding, Verdict, access_point
 from prober.profile.inference import Check, Knowledge
 from prober.profile.traits import Traits
@@ -114,9 +114,11 @@ class Profile:
         untested = check.verdict is Verdict.UNKNOWN and check.basis is Basis.INFERRED
         indexes = self.explain.indexes if self.explain and untested and shape else ()
         if any(index.covers(shape) for index in indexes):
-            return replace(
-                check, basis=Basis.CLAIMED, reason="Explain claims it; it was not tested"
+            is_listed = self.explain and self.explain.source == IMPORTED
+            reason = (
+                f"{'an imported list' if is_listed else 'Explain'} claims it; it was not tested"
             )
+            return replace(check, basis=Basis.CLAIMED, reason=reason)
         return check
 
     def _is_foreign(self, attribute: Attribute) -> bool:

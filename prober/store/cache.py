@@ -15,7 +15,15 @@ from prober.profile.profile import Profile
 from prober.query.tree import Language
 from prober.store.format import FORMAT, format_of
 from prober.store.sql import Row, Sql
-from prober.target import Address, Login, Probe, Target, looks_like_address, parse_target
+from prober.target import (
+    Address,
+    Login,
+    Probe,
+    Target,
+    looks_like_address,
+    parse_target,
+    stored_target,
+)
 
 LEARNING = "learning"
 """The depth of a row in `audits` that holds what a live search learnt."""
@@ -143,7 +151,7 @@ def _target(row: Row) -> Target:
     secrets = ("user", "password", "user_group", "token", "parameters")
     return Target(
         row["name"],
-        parse_target(row["address"]).address,
+        stored_target(row["address"]).address,
         Login(*(row[column] or "" for column in secrets)),
         tuple(row["tags"]),
         bool(row["enabled"]),

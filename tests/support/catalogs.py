@@ -43,13 +43,19 @@ def with_habits(engine, habits):
 def served(engine, habits=None, limits=None, port=0):
     """Yields the address, as Z39.50 takes it."""
     connect = (lambda: engine) if habits is None else with_habits(engine, habits)
+    with serving(connect, limits, port) as address:
+        yield address
+
+
+@contextmanager
+def serving(connect, limits=None, port=0, host="127.0.0.1"):
     loop = asyncio.new_event_loop()
-    server = listening(connect, port=port, limits=limits)
+    server = listening(connect, host, port, limits=limits)
     port = loop.run_until_complete(server.__aenter__())
     thread = threading.Thread(target=loop.run_forever)
     thread.start()
     try:
-        yield f"127.0.0.1:{port}/Default"
+        yield f"{host}:{port}/Default"
     finally:
         asyncio.run_coroutine_threadsafe(server.__aexit__(None, None, None), loop).result(10)
         loop.call_soon_threadsafe(loop.stop)
