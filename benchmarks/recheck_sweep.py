@@ -54,15 +54,15 @@ def quiet_nights(store, tally):
     name = store.targets()[0].name
     replays = replays_of(store.profile(name), history.grounds(store, name), ())
     waiting = {replay.seen.id for replay in replays}
-    for number in range(1, 100):
-        result = night(store)
+    number = 0
+    while waiting and number < 100:
+        result, number = night(store), number + 1
         tally["most requests"] = max(tally["most requests"], len(result.observations))
         if result.surprise:
             print("  surprise on a quiet night:", result.surprise)
             tally["false alarms"] += 1
             break
-        if not (waiting := waiting - set(result.confirmed)):
-            break
+        waiting -= set(result.confirmed)
     return number
 
 

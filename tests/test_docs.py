@@ -28,6 +28,7 @@ def test_commands_and_library(prober, tmp_path):
     (tmp_path / "strict.toml").write_text(
         resource("data/habits/strict.toml").read_text().replace("false", "true")
     )
+    (tmp_path / "partners.csv").write_text("name,url\nCollege,z.example.org:2100/main\n")
     port = real_servers.free_port()
     script = "".join(blocks("commands.md", "console")).replace("2100", str(port))
     with ExitStack() as stack:
@@ -43,7 +44,7 @@ def test_commands_and_library(prober, tmp_path):
                 assert piece in ran.out, command
     names = [c.name or c.callback.__name__ for c in app.registered_commands]
     for name in (*names, *(group.name for group in app.registered_groups)):
-        assert f"$ prober {name} " in script
+        assert re.search(rf"^\$ prober {name}\b", script, re.M)
     exec(*blocks("library.md", "python"), {})
 
 

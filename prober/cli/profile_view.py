@@ -152,7 +152,7 @@ def _label(use: Attribute) -> str:
 
 
 def _print_access_points(profile: Profile) -> None:
-    checks = summary.access_point_checks(profile)
+    checks, shapes = summary.access_point_checks(profile), summary.plain_shapes(profile)
     say()
     print_table(
         ("Access point", "word", *summary.COMMON_SHAPES),
@@ -160,7 +160,7 @@ def _print_access_points(profile: Profile) -> None:
             (
                 _label(use),
                 check.verdict,
-                *(c.verdict for c in summary.common_checks(profile, use).values()),
+                *(c.verdict for c in summary.common_checks(profile, shapes[use]).values()),
             )
             for use, check in checks.items()
             if check.verdict.works

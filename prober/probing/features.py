@@ -93,6 +93,7 @@ async def _piggyback(study: Study, query: Query, has_records: bool) -> int | Non
 async def _syntaxes(study: Study, query: Query, sampled: list[Record]) -> None:
     """`sampled` came in the syntax of the sample."""
     is_z3950, came = _is_z3950(study), dict[bytes | str, str]()
+    refused = set()
     for syntax in (*syntaxes_to_try(study), *[Syntax.OPAC] * is_z3950):
         is_usual = syntax == study.sample_syntax
         probe, found = f"records in {syntax}", sampled if is_usual and sampled else None
@@ -102,9 +103,12 @@ async def _syntaxes(study: Study, query: Query, sampled: list[Record]) -> None:
             came |= {syntax: syntax} if syntax in study.earlier.record_syntaxes else {}
         elif found:
             # A server may send what it has, whatever was asked for.
-            key = found[0].syntax if is_z3950 else found[0].data
-            came.setdefault(key, str(found[0].syntax if is_z3950 else syntax))
-    study.note(record_syntaxes=tuple(came.values()))
+            came.setdefault(found[0].syntax if is_z3950 else found[0].data, syntax)
+        else:
+            refused.add(syntax)
+    # It may even refuse the name of what it sends. Then only the other name gets records.
+    names = (k if isinstance(k, str) and k not in refused else asked for k, asked in came.items())
+    study.note(record_syntaxes=tuple(map(str, names)))
 
 
 async def _sort(study: Study, has_three: bool) -> None:

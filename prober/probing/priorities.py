@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from prober.probing.replay import Replay
-from prober.profile.evidence import Finding, Verdict, access_point
+from prober.profile.evidence import Verdict
 from prober.profile.profile import Profile
-from prober.profile.summary import main_access_points
+from prober.profile.summary import main_access_points, plain_shapes
 from prober.query.bib1 import numbered, shape_name
-from prober.query.tree import Attribute
+from prober.query.tree import shape_of
 from prober.resources import table
 
 
@@ -17,9 +17,12 @@ def priorities(profile: Profile, replays: Sequence[Replay]) -> Iterator[Replay]:
     by_purpose: dict[str, list[Replay]] = {}
     for replay in replays:
         by_purpose.setdefault(replay.seen.purpose, []).append(replay)
-    uses = main_access_points(profile)
-    values = [set(numbered(text)) for text in table("probes/bib1.toml")["nightly"]]
-    plainest = [_plainest(profile, uses, wanted) for wanted in values]
+    shapes = plain_shapes(profile)
+    plain = [shapes[use] for use in main_access_points(profile) if use in shapes]
+    sent = {finding.shape: finding for finding in profile.findings if not finding.is_rule}
+    values = [numbered(text) for text in table("probes/bib1.toml")["nightly"]]
+    asked = ([shape_of((*shape, *wanted)) for shape in plain] for wanted in values)
+    plainest = [[sent[shape] for shape in row if shape in sent] for row in asked]
     for findings, wanted in zip(plainest, values, strict=True):
         for finding in (f for f in findings if f.verdict.works):
             evidence = finding.evidence
@@ -31,14 +34,3 @@ def priorities(profile: Profile, replays: Sequence[Replay]) -> Iterator[Replay]:
         failing = [finding for finding in findings if finding.verdict.fails]
         for finding in failing[: 1 if wanted else None]:
             yield from (by_id[id_] for id_ in finding.evidence[-1:] if id_ in by_id)
-
-
-def _plainest(profile: Profile, uses: Sequence[Attribute], wanted: set[Attribute]) -> list[Finding]:
-    """For each access point, the smallest leaf that was sent with these values."""
-    found: dict[Attribute | None, Finding] = {}
-    for finding in profile.findings:
-        if not finding.is_rule and wanted.issubset(finding.shape):
-            use = access_point(finding.shape)
-            if use not in found or len(finding.shape) < len(found[use].shape):
-                found[use] = finding
-    return [found[use] for use in uses if use in found]

@@ -19,9 +19,9 @@ from prober.probing.replay import Replay, packed, packs, replays_of
 from prober.probing.study import Study
 from prober.profile.changes import claims_changes, feature_changes, software_changes
 from prober.profile.diagnostics import Cause
-from prober.profile.evidence import Observation, Operation, access_point
+from prober.profile.evidence import Observation, Operation
 from prober.profile.profile import Profile
-from prober.profile.summary import main_access_points
+from prober.profile.summary import main_access_points, plain_shapes
 from prober.profile.traits import Feature, Traits
 from prober.query import parse_query
 from prober.query.tree import Leaf, Query, size_of
@@ -196,10 +196,9 @@ class _Run:
 
     def _study(self) -> Study | None:
         """As far as the audit had got when it probed the features."""
-        profile, uses = self._profile, main_access_points(self._profile)
-        working = [f.shape for f in profile.findings if f.verdict.works and not f.is_rule]
-        shapes = ([shape for shape in working if access_point(shape) == use] for use in uses)
-        good = next((min(found, key=len) for found in shapes if found), None)
+        profile, shapes = self._profile, plain_shapes(self._profile)
+        main = (shapes[use] for use in main_access_points(profile) if use in shapes)
+        good = next((shape for shape in main if profile.check_shape(shape).verdict.works), None)
         purposes = (Feature.PIGGYBACK, features.RESULT_SET)
         hitting = [o for o in self._known.observations if o.hits and o.purpose in purposes]
         if good is None or not hitting:

@@ -77,8 +77,10 @@ def replays_of(
         is_answer = seen.hits is not None or (said and said.cause in (Cause.QUERY, Cause.VAGUE))
         is_idle = seen.purpose.startswith(_NOT_EXPERIMENTS)
         is_wanted = (seen.id in cited or not is_idle) and probe_of(seen.purpose) not in skips
-        if seen.operation is Operation.SEARCH and is_answer and is_wanted:
-            latest[seen.request] = max(latest.get(seen.request, seen), seen, key=lambda o: o.id)
+        is_later = seen.id >= latest.get(seen.request, seen).id
+        if seen.operation is Operation.SEARCH and is_answer and is_wanted and is_later:
+            latest.pop(seen.request, None)
+            latest[seen.request] = seen
     is_invented = profile.traits.counts == Counts.INVENTED
     by_counts = not profile.has_witnesses
     return [Replay(seen, profile.language, is_invented, by_counts) for seen in latest.values()]

@@ -5,7 +5,7 @@ from typing import Any
 
 from prober.profile.claims import Explain, Index
 from prober.profile.diagnostics import Diagnostic
-from prober.profile.evidence import Finding, Observation, Operation, Verdict
+from prober.profile.evidence import Finding, Observation, Verdict
 from prober.profile.traits import Traits
 from prober.query.bib1 import set_name, set_oid
 from prober.query.pqf import attributes_to_pqf, parse_attributes
@@ -38,11 +38,6 @@ def diagnostic_from_json(data: Json) -> Diagnostic | None:
 
 def observation_to_json(observation: Observation) -> Json:
     return vars(observation) | diagnostic_to_json(observation.diagnostic)
-
-
-def observation_from_json(data: Json) -> Observation:
-    typed = {"operation": Operation(data["operation"]), "diagnostic": diagnostic_from_json(data)}
-    return Observation(**_arguments(Observation, data | typed))
 
 
 def finding_to_json(finding: Finding) -> Json:

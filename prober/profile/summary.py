@@ -38,15 +38,26 @@ class Disagreement:
         return f"{name} is {self.verdict}, but Explain does not list it"
 
 
-def access_point_checks(profile: Profile) -> dict[Attribute, Check]:
-    """The plainest search that was tried on each access point, in numerical order."""
-    plainest: dict[Attribute, Shape] = {}
+def plain_shapes(profile: Profile) -> dict[Attribute, Shape]:
+    """The plainest search that was tried on each access point, in numerical order.
+
+    It holds the attribute types that the server insists on everywhere.
+    """
+    rules = (f.shape for f in profile.findings if f.is_rule and len(f.shape) == 1)
+    needed = {type_ for ((type_, value, _),) in rules if value == OMITTED and type_ != Type.USE}
+    ranked: dict[Attribute, tuple[tuple[int, int], Shape]] = {}
     for finding in profile.findings:
-        use = access_point(finding.shape)
-        if use and use.value != OMITTED and not finding.is_rule:
-            plainest[use] = min(plainest.get(use, finding.shape), finding.shape, key=len)
-    order = sorted(plainest, key=lambda use: (use.set, isinstance(use.value, str), use.value))
-    return {use: profile.check_shape(plainest[use]) for use in order}
+        shape = finding.shape
+        if not finding.is_rule and (use := access_point(shape)) and use.value != OMITTED:
+            rank = len(needed and needed.difference(a.type for a in shape)), len(shape)
+            if use not in ranked or rank < ranked[use][0]:
+                ranked[use] = rank, shape
+    order = sorted(ranked, key=lambda use: (use.set, isinstance(use.value, str), use.value))
+    return {use: ranked[use][1] for use in order}
+
+
+def access_point_checks(profile: Profile) -> dict[Attribute, Check]:
+    return {use: profile.check_shape(shape) for use, shape in plain_shapes(profile).items()}
 
 
 def main_access_points(profile: Profile) -> list[Attribute]:
@@ -55,10 +66,10 @@ def main_access_points(profile: Profile) -> list[Attribute]:
     return [with_value((), Type.USE, name)[0] for name in names]
 
 
-def common_checks(profile: Profile, use: Attribute) -> dict[str, Check]:
+def common_checks(profile: Profile, plain: Shape) -> dict[str, Check]:
     """The searches that clients most often send, on one access point."""
     return {
-        name: profile.check_shape(shape_of((use, *numbered(values))))
+        name: profile.check_shape(shape_of((*plain, *numbered(values))))
         for name, values in COMMON_SHAPES.items()
     }
 

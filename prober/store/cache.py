@@ -5,13 +5,16 @@ import json
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import starmap
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from prober.errors import CacheError
 from prober.profile import serial
-from prober.profile.evidence import Observation
+from prober.profile.diagnostics import Diagnostic
+from prober.profile.evidence import Finding, Observation, Operation, Verdict
 from prober.profile.profile import Profile
+from prober.query.pqf import parse_attributes
 from prober.query.tree import Language
 from prober.store.format import FORMAT, format_of
 from prober.store.sql import Row, Sql
@@ -30,6 +33,11 @@ LEARNING = "learning"
 
 RECHECK = "recheck"
 
+SAID = "diagnostic, diagnostic_set, diagnostic_detail"
+
+# A report reads millions of rows, and to call an enum is slow.
+_VERDICTS = {str(verdict): verdict for verdict in Verdict}
+_OPERATIONS = {str(operation): operation for operation in Operation}
 _TARGETS = "SELECT * FROM targets LEFT JOIN logins ON logins.target_id = targets.id"
 
 
@@ -114,11 +122,22 @@ class Cache:
 
     def observations(self, ids: Iterable[int]) -> list[Observation]:
         """The requests behind a verdict."""
-        rows = self.sql.rows(
-            "SELECT * FROM observations WHERE id IN (SELECT value FROM json_each(?)) ORDER BY id",
-            list(ids),
+        return self.observations_where(
+            "id IN (SELECT value FROM json_each(?)) ORDER BY id", list(ids)
         )
-        return [serial.observation_from_json(row) for row in rows]
+
+    def observations_where(self, condition: str, *parameters: object) -> list[Observation]:
+        rows = self.sql.tuples(
+            f"SELECT id, at, operation, request, purpose, seconds, hits, error, {SAID}"
+            f" FROM observations WHERE {condition}",
+            *parameters,
+        )
+        return [
+            Observation(
+                id_, at, _OPERATIONS[kind], text, why, seconds, hits, _diagnostic(*said), error
+            )
+            for id_, at, kind, text, why, seconds, hits, error, *said in rows
+        ]
 
     def find_profile(self, name: str) -> Profile | None:
         with self.sql.transaction():
@@ -136,15 +155,31 @@ class Cache:
             rows = self.sql.rows(of_target.format("claims"), head["target_id"])
             indexes = [row | {"attributes": json.loads(row["attributes"])} for row in rows]
             explain = serial.explain_from_json(head["explain_summary"] | {"indexes": indexes})
-        findings = self.sql.rows(of_target.format("findings"), head["target_id"])
+        findings = self.sql.tuples(
+            f"SELECT attributes, verdict, evidence, reason, is_rule, {SAID}"
+            " FROM findings WHERE target_id = ? ORDER BY rowid",
+            head["target_id"],
+        )
         return Profile(
             name,
             Language(head["language"]),
-            tuple(map(serial.finding_from_json, findings)),
+            tuple(starmap(_finding, findings)),
             serial.traits_from_json(head["traits"]),
             explain,
             head["audited_at"],
         )
+
+
+def _diagnostic(code: int | None, set_: str, detail: str) -> Diagnostic | None:
+    return None if code is None else Diagnostic(code, detail, set_)
+
+
+def _finding(
+    attributes: str, verdict: str, evidence: str, reason: str, is_rule: int, *said: Any
+) -> Finding:
+    ids = tuple(map(int, evidence[1:-1].split(","))) if evidence != "[]" else ()
+    shape = parse_attributes(attributes)
+    return Finding(shape, _VERDICTS[verdict], ids, _diagnostic(*said), reason, bool(is_rule))
 
 
 def _target(row: Row) -> Target:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from statistics import median
 
-from prober.profile import serial
 from prober.profile.changes import Change, Kind
 from prober.profile.evidence import Observation
 from prober.store.cache import LEARNING, RECHECK, Cache
@@ -123,12 +122,21 @@ def _change(row: Row) -> Change:
 
 def grounds(cache: Cache, name: str) -> list[Observation]:
     """The searches that a profile rests on, the longest unconfirmed first."""
-    rows = cache.sql.rows(
-        f"SELECT * FROM observations WHERE (audit_id = {LAST_FULL_AUDIT} OR id IN {CITED})"
+    return cache.observations_where(
+        f"(audit_id = {LAST_FULL_AUDIT} OR id IN {CITED})"
         " AND operation = 'search' ORDER BY coalesce(confirmed_at, at), id",
         target_id(cache.sql, name),
     )
-    return [serial.observation_from_json(row) for row in rows]
+
+
+def feature_requests(cache: Cache, name: str) -> list[Observation]:
+    """What the last full audit sent to test the operators, Scan and Sort, in order."""
+    return cache.observations_where(
+        f"audit_id = {LAST_FULL_AUDIT} AND operation != 'init'"
+        " AND (purpose IN ('proximity', 'scan', 'sort', 'piggyback') OR purpose LIKE 'the operator %'"
+        " OR purpose LIKE 'a result set %') ORDER BY id",
+        target_id(cache.sql, name),
+    )
 
 
 def rechecks(cache: Cache, name: str) -> int:

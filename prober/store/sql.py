@@ -20,7 +20,6 @@ _JSON_COLUMNS = {
     "explain_summary",
     "names",
     "relations",
-    "evidence",
     "leaves",
 }
 
@@ -63,10 +62,13 @@ class Sql:
                 row[name] = row[name] and json.loads(row[name])
         return rows
 
+    def tuples(self, sql: str, *parameters: object) -> list[Any]:
+        with self._lock, sqlite_errors(self._path):
+            return self._run(sql, parameters).fetchall()
+
     def value(self, sql: str, *parameters: object) -> Any:
         """The first column of the first row, or None."""
-        with self._lock, sqlite_errors(self._path):
-            rows = self._run(sql, parameters).fetchall()
+        rows = self.tuples(sql, *parameters)
         return rows[0][0] if rows else None
 
     def execute(self, sql: str, *parameters: object) -> int:

@@ -18,14 +18,12 @@ from prober.profile.profile import Profile
 from prober.query.pqf import attributes_to_pqf
 from prober.query.tree import Language
 from prober.store import history
-from prober.store.cache import LEARNING, RECHECK, Cache
+from prober.store.cache import LEARNING, RECHECK, SAID, Cache
 from prober.store.format import make_private, sqlite_errors
 from prober.store.sql import Row, Sql
 from prober.target import Login, Protocol, Target, probes_named
 
 KEEP_OBSERVATIONS = timedelta(days=7)
-
-_SAID = "diagnostic, diagnostic_set, diagnostic_detail"
 
 
 @dataclass(frozen=True)
@@ -221,7 +219,7 @@ class Store(Cache):
         offset: int = self.sql.value("SELECT coalesce(max(id), 0) FROM observations")
         self.sql.insert_plain(
             "observations (id, audit_id, at, operation, request, purpose, seconds, hits, error,"
-            f" {_SAID})",
+            f" {SAID})",
             (
                 (
                     *(o.id + offset, audit_id, o.at, str(o.operation), o.request, o.purpose),
@@ -239,7 +237,7 @@ class Store(Cache):
         self.sql.insert("profiles", [owner | _head(profile)])
         self.sql.insert("claims", (owner | serial.index_to_json(index) for index in indexes))
         self.sql.insert_plain(
-            f"findings (target_id, attributes, is_rule, verdict, reason, evidence, {_SAID})",
+            f"findings (target_id, attributes, is_rule, verdict, reason, evidence, {SAID})",
             (
                 (
                     *(target_id, attributes_to_pqf(f.shape), int(f.is_rule), str(f.verdict)),

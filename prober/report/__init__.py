@@ -1,0 +1,1 @@
+"""The capability report: pages for people to read."""
