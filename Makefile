@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/prober demo
 
 test: .venv/installed system-packages
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses=3 --dist=loadfile
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -24,4 +24,4 @@ check-install: .venv/installed
 	touch $@
 
 system-packages:
-	@sh scripts/install-debian yaz idzebra-2.0 idzebra-2.0-examples openssl
+	@sh scripts/install-debian yaz idzebra-2.0 idzebra-2.0-examples openssl chromium curl

@@ -12,6 +12,7 @@ from hypothesis import settings
 
 from prober.cli import main
 from tests.support import real_servers
+from tests.support.browsing import chromium
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -62,6 +63,13 @@ def zebra(tmp_path_factory):
 def ztest(tmp_path_factory):
     with real_servers.ztest(tmp_path_factory.mktemp("ztest")) as port:
         yield port
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """For one module only, as Playwright's event loop stands in the way of asyncio.run."""
+    with chromium() as opened:
+        yield opened
 
 
 @dataclass

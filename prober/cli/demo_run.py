@@ -5,6 +5,7 @@ import shlex
 import shutil
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from prober.cli.audit_run import run_round
 from prober.cli.options import DEFAULT_DB, DEFAULT_TIMEOUT
@@ -14,9 +15,11 @@ from prober.demo.servers import RECORDS, TAG, demo_servers
 from prober.errors import CacheError
 from prober.fleet.connect import Connector
 from prober.fleet.rounds import Round
+from prober.fleet.selection import tagged
 from prober.probing.audit import AuditOptions
 from prober.profile.profile import Profile
 from prober.query import parse_query
+from prober.report.site import write_report
 from prober.rewrite.engine import Rewriter
 from prober.search.searcher import SearchOptions
 from prober.store.store import Store
@@ -34,7 +37,7 @@ _SEARCHES = {
 }
 
 
-async def run_demo(store: Store, stay: bool) -> bool:
+async def run_demo(store: Store, stay: bool, out: Path) -> bool:
     async with demo_servers() as servers:
         say(f"1. {len(servers)} servers on loopback share {RECORDS:,} generated records.")
         say()
@@ -64,6 +67,8 @@ async def run_demo(store: Store, stay: bool) -> bool:
         say(f"  {command} show demo-boastful{db}")
         say(f"  {command} check demo-fallback '@attr 1=5 water'{db}")
         say(f"  {command} rewrite demo-strict 'dc.title adj \"natural history\"'{db}")
+        _heading("6. The report, with the evidence for each verdict. Open it in a browser.")
+        say(write_report(store, tagged(store, ()), out))
         if stay:
             _heading("The servers are still running. Ctrl-C stops them.")
             print_table(("Target", "Address"), ((t.name, t.address) for t in targets))

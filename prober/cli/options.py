@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 DEFAULT_DB = Path("prober.db")
+DEFAULT_REPORTS = Path("reports")
 DEFAULT_TIMEOUT = 20.0
 DEFAULT_CRON = "0 2 * * *"
 

@@ -69,7 +69,8 @@ def print_profile(target: Target, profile: Profile, last: AuditSummary | None) -
 
 
 def _disagreements(profile: Profile) -> list[str]:
-    return [*map(str, summary.disagreements(profile)), *summary.untrue_options(profile.traits)]
+    found = summary.disagreements(profile, summary.access_point_checks(profile))
+    return [*map(str, found), *summary.untrue_options(profile.traits)]
 
 
 def outcomes_json(found: Sequence[Outcome]) -> list[dict[str, object]]:

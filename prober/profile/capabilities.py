@@ -67,7 +67,8 @@ class Searches:
         return with_value((), Type.USE, next(iter(self.profile.names_for(meaning)), meaning))[0]
 
     def cell(self, use: Attribute, values: Shape = ()) -> Cell:
-        shape = shape_of((*self.shapes.get(use, (use,)), *values))
+        plain = self.shapes.get(use, (use,))
+        shape = shape_of((*plain, *values)) if values else plain
         if not values and self.profile.has_limiters:
             return Cell(self.profile.check(Leaf(shape, "")), shape)
         return Cell(self.profile.check_shape(shape), shape)

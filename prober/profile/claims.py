@@ -28,13 +28,12 @@ class Index:
 
     def covers(self, shape: Shape) -> bool:
         """Whether a leaf of this shape is claimed. Silence about a type claims nothing."""
-        names = {name.lower() for name in self.names}
-        return self.search and all(
-            attribute in self.attributes
-            or attribute._replace(value=ANY_VALUE) in self.attributes
-            or (attribute.type == Type.USE and attribute.value in names)
-            for attribute in shape
-        )
+        for type_, value, oid in shape:
+            if (type_, value, oid) in self.attributes or (type_, ANY_VALUE, oid) in self.attributes:
+                continue
+            if type_ != Type.USE or value not in [name.lower() for name in self.names]:
+                return False
+        return self.search
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,9 @@ from prober.profile.evidence import NO_USE, OMITTED, Basis, Finding, Verdict, ac
 from prober.query.bib1 import attribute_name, shape_name
 from prober.query.tree import Attribute, Shape
 
+_MOST_REMEMBERED = 10_000
+_UNANSWERED = (Verdict.REJECTED, Verdict.UNKNOWN)
+
 
 @dataclass(frozen=True)
 class Check:
@@ -32,6 +35,9 @@ class Knowledge:
         self._sent: dict[Shape, Finding] = {}
         self._rules: dict[Attribute | None, dict[Shape, Finding]] = defaultdict(dict)
         self._answered: dict[Attribute, dict[Shape, Finding]] = defaultdict(dict)
+        self._general: dict[Shape, list[Finding]] = {}
+        """The rules for any access point that some values break."""
+        self._bests: dict[Attribute, Finding | None] = {}
         for finding in findings:
             self.add(finding)
 
@@ -40,10 +46,14 @@ class Knowledge:
         use = access_point(finding.shape)
         if finding.is_rule:
             self._rules[use][finding.shape] = finding
+            self._general = self._general if use else {}
             return
+        if self._bests:
+            self._bests = {}
+        if finding.shape in self._sent:
+            self._answered[use or NO_USE].pop(finding.shape, None)
         self._sent[finding.shape] = finding
-        self._answered[use or NO_USE].pop(finding.shape, None)
-        if finding.verdict not in (Verdict.REJECTED, Verdict.UNKNOWN):
+        if finding.verdict not in _UNANSWERED:
             self._answered[use or NO_USE][finding.shape] = finding
 
     def findings(self) -> tuple[Finding, ...]:
@@ -62,6 +72,7 @@ class Knowledge:
 
     def forget_rule(self, shape: Shape) -> None:
         self._rules[access_point(shape)].pop(shape, None)
+        self._general = {}
 
     def check(self, shape: Shape) -> Check:
         sent, rule = self._sent.get(shape), self.rule_against(shape)
@@ -99,12 +110,16 @@ class Knowledge:
         """The smallest failing combination in the shape. A refusal comes before a wrong result."""
         held = features(shape)
         use = access_point(shape) or NO_USE
-        rules = [
-            rule
-            for key in (use, None)
-            for rule in self._rules.get(key, {}).values()
-            if held.issuperset(rule.shape) and not self._excepted(rule, use, held)
-        ]
+        values = shape[1:] if shape[:1] == (use,) else shape
+        if len(self._general) > _MOST_REMEMBERED:
+            self._general = {}
+        if (general := self._general.get(values)) is None:
+            listed = self._rules.get(None, {}).values()
+            general = self._general[values] = [r for r in listed if held.issuperset(r.shape)]
+        own = [r for r in self._rules.get(use, {}).values() if held.issuperset(r.shape)]
+        rules = own + general
+        if rules and use in self._answered:
+            rules = [rule for rule in rules if not self._excepted(rule, use, held)]
         if len(rules) < 2:
             return rules[0] if rules else None
         return min(rules, key=lambda r: (r.verdict is not Verdict.REJECTED, len(r.shape)))
@@ -137,10 +152,10 @@ class Knowledge:
         for attribute in others:
             holders = [f for f in here if attribute in f.shape]
             is_all_here &= bool(holders)
-            holders = holders or [f for f in self._holding(attribute) if f.verdict.works]
-            if not holders:
+            best = _best(holders) if holders else self._best_anywhere(attribute)
+            if best is None:
                 return _untested(attribute)
-            support.append(max(holders, key=lambda f: f.verdict is Verdict.VERIFIED))
+            support.append(best)
         proven = (
             is_all_here
             and all(f.verdict is Verdict.VERIFIED for f in support)
@@ -154,10 +169,19 @@ class Knowledge:
         reason = f"each attribute was {verdict} in other searches"
         return Check(verdict, Basis.INFERRED, reason, evidence=evidence)
 
+    def _best_anywhere(self, attribute: Attribute) -> Finding | None:
+        if attribute not in self._bests:
+            self._bests[attribute] = _best(f for f in self._holding(attribute) if f.verdict.works)
+        return self._bests[attribute]
+
     def _holding(self, attribute: Attribute) -> Iterator[Finding]:
         return (
             f for known in self._answered.values() for f in known.values() if attribute in f.shape
         )
+
+
+def _best(findings: Iterable[Finding]) -> Finding | None:
+    return max(findings, key=lambda f: f.verdict is Verdict.VERIFIED, default=None)
 
 
 def _untested(attribute: Attribute) -> Check:

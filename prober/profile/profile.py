@@ -107,28 +107,19 @@ class Profile:
                 shape = self._key(cql_shape(shape))
             except InexpressibleError as error:
                 return Check(Verdict.REJECTED, Basis.INFERRED, str(error), culprit=error.attributes)
-        if foreign := next(filter(self._is_foreign, shape), None):
+        if foreign := _foreign_in(shape, self.language):
             reason = f"{self.language.upper()} has nothing for {attribute_name(foreign)}"
             return Check(Verdict.REJECTED, Basis.INFERRED, reason, culprit=(foreign,))
         check = self._knowledge.check(shape)
         untested = check.verdict is Verdict.UNKNOWN and check.basis is Basis.INFERRED
         indexes = self.explain.indexes if self.explain and untested and shape else ()
-        if any(index.covers(shape) for index in indexes):
+        if indexes and any(index.covers(shape) for index in indexes):
             is_listed = self.explain and self.explain.source == IMPORTED
             reason = (
                 f"{'an imported list' if is_listed else 'Explain'} claims it; it was not tested"
             )
             return replace(check, basis=Basis.CLAIMED, reason=reason)
         return check
-
-    def _is_foreign(self, attribute: Attribute) -> bool:
-        """Whether it comes from the other query language, and has no counterpart in this one."""
-        is_name = isinstance(attribute.value, str)
-        if self.language is Language.CQL:
-            return attribute.type == Type.USE and not is_name
-        return attribute.set == _CQL_NAME or (
-            is_name and attribute.type in (MODIFIERS, Type.RELATION)
-        )
 
     def limiter(self, leaf: Leaf) -> Finding | None:
         """Why the leaf fails unless it is ANDed with another search, if it does."""
@@ -203,19 +194,39 @@ class Profile:
 
     @cached_property
     def _knowledge(self) -> Knowledge:
-        is_cql = self.language is Language.CQL
-        return Knowledge(
-            replace(f, shape=self._key(f.shape)) if is_cql else f for f in self.findings
-        )
+        if self.language is Language.PQF:
+            return Knowledge(self.findings)
+        keyed = ((f, _cql_key(f.shape)) for f in self.findings)
+        return Knowledge(f if key == f.shape else replace(f, shape=key) for f, key in keyed)
 
     @cached_property
     def _checks(self) -> Callable[[Shape], Check]:
         return lru_cache(_CACHED_CHECKS)(self._check_shape)
 
     def _key(self, shape: Shape) -> Shape:
-        """CQL index names have no letter case."""
-        index = value_of(shape, Type.USE) if self.language is Language.CQL else None
-        return with_value(shape, Type.USE, index.lower()) if isinstance(index, str) else shape
+        return _cql_key(shape) if self.language is Language.CQL else shape
+
+
+@lru_cache(maxsize=2**14)
+def _foreign_in(shape: Shape, language: Language) -> Attribute | None:
+    """What comes from the other query language, and has no counterpart in this one."""
+    for attribute in shape:
+        is_name = isinstance(attribute.value, str)
+        if language is Language.CQL:
+            if attribute.type == Type.USE and not is_name:
+                return attribute
+        elif attribute.set == _CQL_NAME or (
+            is_name and attribute.type in (MODIFIERS, Type.RELATION)
+        ):
+            return attribute
+    return None
+
+
+@lru_cache(maxsize=2**14)
+def _cql_key(shape: Shape) -> Shape:
+    """CQL index names have no letter case."""
+    index = value_of(shape, Type.USE)
+    return with_value(shape, Type.USE, index.lower()) if isinstance(index, str) else shape
 
 
 def _is_loose_phrase(leaf: Leaf) -> bool:

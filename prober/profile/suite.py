@@ -10,7 +10,7 @@ from prober.profile.inference import Check
 from prober.profile.profile import Profile
 from prober.query import parse_query
 from prober.query.bib1 import Type, attribute_name
-from prober.query.tree import Attribute, Clause, Leaf
+from prober.query.tree import Attribute, Clause, Leaf, Shape
 from prober.query.written import attributes_in
 from prober.resources import resource
 from prober.tomlfile import Table
@@ -37,6 +37,7 @@ class Outcome:
     requirement: Requirement
     check: Check
     """Of the leaf that did worst."""
+    shape: Shape
 
     @property
     def holds(self) -> bool:
@@ -56,13 +57,12 @@ _WORST_FIRST = (
 def outcomes(suite: Suite, profile: Profile) -> list[Outcome]:
     found = []
     for required in suite.requirements:
-        checks = (
-            profile.check_shape(profile.native(leaf).attributes)
-            if required.is_limiter
-            else profile.check(leaf)
-            for leaf in required.leaves
-        )
-        found.append(Outcome(required, min(checks, key=lambda c: _WORST_FIRST.index(c.verdict))))
+        each = []
+        for leaf in required.leaves:
+            shape = profile.native(leaf).attributes
+            check = profile.check_shape(shape) if required.is_limiter else profile.check(leaf)
+            each.append(Outcome(required, check, shape))
+        found.append(min(each, key=lambda outcome: _WORST_FIRST.index(outcome.check.verdict)))
     return found
 
 

@@ -1,14 +1,15 @@
 """A profile at a glance, for people to read."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from prober.profile.claims import IMPORTED
-from prober.profile.evidence import OMITTED, Finding, Verdict, access_point
+from prober.profile.claims import ANY_VALUE, IMPORTED
+from prober.profile.evidence import OMITTED, Basis, Finding, Verdict, access_point
 from prober.profile.inference import Check
 from prober.profile.profile import Profile
 from prober.profile.traits import Feature, Traits
 from prober.query.bib1 import Type, Use, numbered, shape_name
-from prober.query.tree import Attribute, Language, Shape, shape_of, with_value
+from prober.query.tree import Attribute, Shape, shape_of, with_value
 
 MAIN_USES = (Use.TITLE, Use.SUBJECT, Use.AUTHOR, Use.ANY, Use.DATE_OF_PUBLICATION)
 COMMON_SHAPES = {
@@ -88,14 +89,17 @@ def untrue_options(traits: Traits) -> list[str]:
     return found
 
 
-def disagreements(profile: Profile) -> list[Disagreement]:
+def disagreements(profile: Profile, points: Mapping[Attribute, Check]) -> list[Disagreement]:
+    """`points` has the check of each access point."""
     if not profile.explain or not profile.explain.indexes or profile.explain.source == IMPORTED:
         return []
     found = []
-    for use, check in access_point_checks(profile).items():
-        is_cql = profile.language is Language.CQL
-        key = (Attribute(Type.USE, str(use.value).lower()) if is_cql else use,)
-        claimed = any(index.covers(key) for index in profile.explain.indexes)
+    searchable = [index for index in profile.explain.indexes if index.search]
+    uses = {use for index in searchable for use in index.uses}
+    names = {name.lower() for index in searchable for name in index.names}
+    for use, check in points.items():
+        is_named = isinstance(use.value, str) and use.value.lower() in names
+        claimed = is_named or use in uses or Attribute(use.type, ANY_VALUE, use.set) in uses
         surprising = check.verdict.fails if claimed else check.verdict is Verdict.VERIFIED
         if surprising:
             found.append(Disagreement((use,), claimed, check.verdict))
@@ -106,6 +110,11 @@ def disagreements(profile: Profile) -> list[Disagreement]:
         if is_one_value and len(holders) >= (len(profile.explain.indexes) if is_general else 1):
             found.append(Disagreement(rule.shape, True, rule.verdict))
     return found
+
+
+def rule_check(rule: Finding) -> Check:
+    reason = rule.reason or str(rule.diagnostic)
+    return Check(rule.verdict, Basis.OBSERVED, reason, rule.diagnostic, rule.shape, rule.evidence)
 
 
 def failing_combinations(profile: Profile) -> list[Finding]:

@@ -145,6 +145,7 @@ def type_name(type_: int) -> str:
     return Type(type_).name.lower() if Type.USE <= type_ <= Type.COMPLETENESS else f"type {type_}"
 
 
+@lru_cache(maxsize=4096)
 def attribute_name(attribute: Attribute) -> str:
     """As a librarian would say it: "Title", "right truncation"."""
     type_, value, oid = attribute

@@ -6,6 +6,7 @@ the index's name; `IndexMap` turns that name into a number and back.
 
 import re
 from dataclasses import replace
+from functools import lru_cache
 
 from prober.errors import QueryError
 from prober.query.bib1 import (
@@ -160,6 +161,7 @@ def _says_nothing(attribute: Attribute) -> bool:
     return PLAIN.get(attribute.type) == attribute.value
 
 
+@lru_cache(maxsize=2**14)
 def cql_shape(shape: Shape) -> Shape:
     """The shape that is left once a leaf has been written as CQL.
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
-from prober.profile.evidence import Verdict, access_point, features
+from prober.profile.evidence import Verdict, access_point
 from prober.profile.inference import Check
 from prober.profile.traits import Feature
 from prober.query.bib1 import Type, attribute_name, shape_name
@@ -73,9 +73,11 @@ class Planner:
         queue = [(0.0, next(order), start, Plan(start, EXACT, 0, ()))]
         while queue and queue[0][0] < best.cost:
             _, _, leaf, so_far = heapq.heappop(queue)
-            if leaf in seen:
+            # >= 2010 is > 2009, which widens to >= 2009, and so on for ever, with no better luck.
+            state = leaf.attributes if leaf.term.isdigit() else leaf
+            if state in seen:
                 continue
-            seen.add(leaf)
+            seen.add(state)
             self._states += 1
             check = self._profile.check_leaf(leaf)
             if not check.verdict.fails and (sent := self._sent(leaf, so_far, check)):
@@ -109,19 +111,16 @@ class Planner:
         culprit = check.culprit or tuple(a for a in leaf.attributes if a.type == Type.TRUNCATION)
         blamed = {attribute.type for attribute in culprit} or {Type.USE}
         for rule in RULES:
-            if rule.changes and blamed.isdisjoint(rule.changes):
+            if blamed.isdisjoint(rule.changes) if rule.changes else blamed == {Type.USE}:
                 continue
             for move in rule.moves(leaf, self._situation):
                 new = move.replacement
                 if isinstance(new, Boolean):
                     helps = not self._profile.traits.feature(Feature(new.operator)).fails
+                elif rule.changes or not isinstance(new, Leaf):
+                    helps = new != leaf
                 else:
-                    is_cleared = (
-                        not features(new.attributes).issuperset(culprit)
-                        if isinstance(new, Leaf)
-                        else False
-                    )
-                    helps = new != leaf and (bool(rule.changes) or is_cleared)
+                    helps = any(new.value(a.type) != leaf.value(a.type) for a in culprit)
                 if helps and move.effect in self._allowed:
                     yield move
 

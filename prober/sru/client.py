@@ -19,7 +19,8 @@ from prober.records.record import Record
 from prober.session.errors import LoginError, SessionError, Trouble
 from prober.session.interface import DEFAULT_SET, DEFAULT_TIMEOUT, Reply, Retrieval
 from prober.session.log import RequestLog
-from prober.sru.http import Http, Method, Page
+from prober.sru.forms import Method, search_parameters
+from prober.sru.http import Http, Page
 from prober.sru.replies import Response, read_response
 from prober.target import Target
 
@@ -153,14 +154,12 @@ class SruSession:
         method: Method,
         version: str,
     ) -> Response:
-        name = str(operation) if operation in (Operation.SCAN, Operation.EXPLAIN) else None
-        parameters = {"version": version, "operation": name or "searchRetrieve"}
+        parameters = {"version": version, "operation": "explain"}
         request = f"version {version}"
         if query:
             is_cql = self.traits.language == Language.CQL
             request = query_text(as_cql(query, version) if is_cql else query)
-            keys = ("scanClause", "x-pScanClause") if name else ("query", "x-pquery")
-            parameters[keys[not is_cql]] = request
+            parameters = search_parameters(version, request, is_cql, operation is Operation.SCAN)
         parameters |= extra
         if operation is Operation.PRESENT:
             paging = f"{extra['startRecord']}+{extra['maximumRecords']}"

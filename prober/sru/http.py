@@ -6,30 +6,21 @@ import ssl
 import time
 from dataclasses import dataclass, replace
 from email.utils import mktime_tz, parsedate_tz
-from enum import StrEnum
 from functools import cache
 from urllib.parse import quote, urlencode
 
 import httpx
-from lxml import etree
 
-from prober.errors import QueryError
 from prober.session.errors import SessionError, Trouble, connection_error, timed_out
 from prober.session.interface import MAX_MESSAGE_SIZE
 from prober.session.log import Pace
-from prober.sru.namespaces import SOAP_NAMESPACE, SRW_NAMESPACE
+from prober.sru.forms import Method, soap_envelope
 from prober.target import Address, Login
 from prober.version import __version__
 
 _LONGEST_URL = 2000
 _MOST_REDIRECTS = 3
 _KEEP_ALIVE = 30.0
-
-
-class Method(StrEnum):
-    GET = "get"
-    POST = "post"
-    SOAP = "soap"
 
 
 @dataclass(frozen=True)
@@ -156,25 +147,8 @@ def _request(
     base = str(address)
     if method is Method.SOAP:
         headers = {"Content-Type": "text/xml; charset=utf-8", "SOAPAction": '""'}
-        return httpx.URL(base), _envelope(parameters), headers
+        return httpx.URL(base), soap_envelope(parameters), headers
     form = urlencode(parameters, quote_via=quote, errors="surrogateescape")
     if method is Method.GET and len(form) <= _LONGEST_URL:
         return httpx.URL(f"{base}{'&' if address.parameters else '?'}{form}"), None, {}
     return httpx.URL(base), form.encode(), {"Content-Type": "application/x-www-form-urlencoded"}
-
-
-def _envelope(parameters: dict[str, str]) -> bytes:
-    envelope = etree.Element(
-        f"{{{SOAP_NAMESPACE}}}Envelope", nsmap={"soap": SOAP_NAMESPACE, "srw": SRW_NAMESPACE}
-    )
-    body = etree.SubElement(envelope, f"{{{SOAP_NAMESPACE}}}Body")
-    request = etree.SubElement(body, f"{{{SRW_NAMESPACE}}}{parameters['operation']}Request")
-    renamed = {"x-pquery": "pQuery", "x-pScanClause": "pScanClause"}
-    for name, value in parameters.items():
-        if name != "operation":
-            element = etree.SubElement(request, f"{{{SRW_NAMESPACE}}}{renamed.get(name, name)}")
-            try:
-                element.text = value
-            except ValueError:
-                raise QueryError("the query holds a character that XML cannot carry") from None
-    return etree.tostring(envelope, xml_declaration=True, encoding="utf-8")

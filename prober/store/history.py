@@ -133,8 +133,8 @@ def feature_requests(cache: Cache, name: str) -> list[Observation]:
     """What the last full audit sent to test the operators, Scan and Sort, in order."""
     return cache.observations_where(
         f"audit_id = {LAST_FULL_AUDIT} AND operation != 'init'"
-        " AND (purpose IN ('proximity', 'scan', 'sort', 'piggyback') OR purpose LIKE 'the operator %'"
-        " OR purpose LIKE 'a result set %') ORDER BY id",
+        " AND (purpose IN ('proximity', 'scan', 'sort', 'piggyback')"
+        " OR purpose LIKE 'the operator %' OR purpose LIKE 'a result set %') ORDER BY id",
         target_id(cache.sql, name),
     )
 

@@ -2,7 +2,7 @@ import pytest
 
 from prober.demo.catalogue import generate
 from prober.probing.audit import Depth
-from prober.profile.summary import disagreements, untrue_options
+from prober.profile.summary import access_point_checks, disagreements, untrue_options
 from tests.probing.conftest import verdicts
 from tests.support.catalogs import engine_for, served
 from tests.support.random_servers import audit_address
@@ -90,7 +90,7 @@ def test_a_catalogue_with_no_english_and_no_scan(audited, language, encoding):
 def test_claims_and_options_against_the_evidence(audited):
     habits = 'uses = [4, 21, 1016]\nclaims = [7]\nignore = ["5=2"]\nmost_records = 10\n'
     profile = audited(habits + 'lacks = ["scan", "piggyback"]\nany_database = true')
-    assert [str(entry) for entry in disagreements(profile)] == [
+    assert [str(entry) for entry in disagreements(profile, access_point_checks(profile))] == [
         "Explain claims ISBN, but it is rejected",
         "Explain claims left truncation, but it is ignored",
     ]

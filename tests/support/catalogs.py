@@ -51,9 +51,9 @@ def served(engine, habits=None, limits=None, port=0):
 def serving(connect, limits=None, port=0, host="127.0.0.1"):
     loop = asyncio.new_event_loop()
     server = listening(connect, host, port, limits=limits)
-    port = loop.run_until_complete(server.__aenter__())
-    thread = threading.Thread(target=loop.run_forever)
+    thread = threading.Thread(target=loop.run_forever, daemon=True)
     thread.start()
+    port = asyncio.run_coroutine_threadsafe(server.__aenter__(), loop).result(10)
     try:
         yield f"{host}:{port}/Default"
     finally:

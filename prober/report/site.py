@@ -1,0 +1,94 @@
+"""Write the report to a folder. The old one stays until every new page is ready."""
+
+import gc
+import multiprocessing
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+
+from prober.errors import ProberError
+from prober.report.dossier import Dossier, Row
+from prober.report.front_page import front_page
+from prober.report.rendering import FRONT_PAGE, PAGES, page_name, signature
+from prober.report.target_page import target_page
+from prober.store.cache import Cache
+from prober.target import Target
+
+_DRAFT = ".prober-draft-"
+_BATCH = 50
+_MOST_WORKERS = 8
+_ABANDONED_SECONDS = 3600
+
+
+def write_report(cache: Cache, targets: Sequence[Target], out: Path) -> Path:
+    """Gives the path of the front page."""
+    pages = [*(page_name(target.name) for target in targets), FRONT_PAGE]
+    try:
+        for page in pages:
+            if os.path.lexists(out / page) and not _is_ours(out, page):
+                raise ProberError(
+                    f"{out / page} is not from a report: move it, or use another --out"
+                )
+        (out / PAGES).mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=_DRAFT, dir=out) as folder:
+            draft = Path(folder)
+            (draft / PAGES).mkdir()
+            rows = list(_write_pages(cache, targets, draft))
+            _write(draft / FRONT_PAGE, front_page(cache, rows))
+            for page in pages:
+                (draft / page).replace(out / page)
+        _tidy(out, set(pages))
+    except OSError as error:
+        raise ProberError(f"cannot write the report to {out}: {error.strerror}") from None
+    return out / FRONT_PAGE
+
+
+def _write_pages(cache: Cache, targets: Sequence[Target], draft: Path) -> Iterator[Row]:
+    batches = [targets[at : at + _BATCH] for at in range(0, len(targets), _BATCH)]
+    workers = min(os.cpu_count() or 1, _MOST_WORKERS, len(batches) // 2)
+    work = partial(_write_batch, cache.path, draft)
+    if workers < 2:
+        yield from (row for batch in batches for row in work(batch))
+        return
+    spawning = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(workers, spawning, gc.set_threshold, (100_000,)) as pool:
+        yield from (row for rows in pool.map(work, batches) for row in rows)
+
+
+def _write_batch(path: Path, draft: Path, targets: Sequence[Target]) -> list[Row]:
+    rows = []
+    with Cache(path) as cache:
+        for target in targets:
+            # An audit that ends meanwhile must not prune the evidence that the page cites.
+            with cache.sql.transaction():
+                dossier = Dossier(cache, target)
+                _write(draft / page_name(target.name), target_page(cache, dossier))
+            rows.append(dossier.row())
+    return rows
+
+
+def _write(path: Path, text: str) -> None:
+    path.write_bytes(text.encode("utf-8", "replace"))
+
+
+def _is_ours(out: Path, page: str) -> bool:
+    start, path = signature(page).encode("utf-8", "replace"), out / page
+    if path.is_symlink() or not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(len(start)) == start
+
+
+def _tidy(out: Path, pages: set[str]) -> None:
+    """Remove the pages of targets that are gone, and the drafts of runs that were killed."""
+    for path in (out / PAGES).glob("*.html"):
+        if (page := f"{PAGES}/{path.name}") not in pages and _is_ours(out, page):
+            path.unlink()
+    for draft in out.glob(f"{_DRAFT}*"):
+        if time.time() - draft.lstat().st_mtime > _ABANDONED_SECONDS:
+            shutil.rmtree(draft, ignore_errors=True)

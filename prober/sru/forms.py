@@ -1,0 +1,37 @@
+"""The forms that an SRU request takes."""
+
+from enum import StrEnum
+
+from lxml import etree
+
+from prober.errors import QueryError
+from prober.sru.namespaces import SOAP_NAMESPACE, SRW_NAMESPACE
+
+
+class Method(StrEnum):
+    GET = "get"
+    POST = "post"
+    SOAP = "soap"
+
+
+def search_parameters(version: str, query: str, is_cql: bool, is_scan: bool) -> dict[str, str]:
+    keys = ("scanClause", "x-pScanClause") if is_scan else ("query", "x-pquery")
+    operation = "scan" if is_scan else "searchRetrieve"
+    return {"version": version, "operation": operation, keys[not is_cql]: query}
+
+
+def soap_envelope(parameters: dict[str, str]) -> bytes:
+    envelope = etree.Element(
+        f"{{{SOAP_NAMESPACE}}}Envelope", nsmap={"soap": SOAP_NAMESPACE, "srw": SRW_NAMESPACE}
+    )
+    body = etree.SubElement(envelope, f"{{{SOAP_NAMESPACE}}}Body")
+    request = etree.SubElement(body, f"{{{SRW_NAMESPACE}}}{parameters['operation']}Request")
+    renamed = {"x-pquery": "pQuery", "x-pScanClause": "pScanClause"}
+    for name, value in parameters.items():
+        if name != "operation":
+            element = etree.SubElement(request, f"{{{SRW_NAMESPACE}}}{renamed.get(name, name)}")
+            try:
+                element.text = value
+            except ValueError:
+                raise QueryError("the query holds a character that XML cannot carry") from None
+    return etree.tostring(envelope, xml_declaration=True, encoding="utf-8")
