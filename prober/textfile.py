@@ -1,6 +1,10 @@
-"""Read the files that people save: the one place that deals with their encodings."""
+"""Read the files that people save, whatever their encodings, and write ours safely."""
 
 import codecs
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
 from prober.errors import ProberError
@@ -16,14 +20,17 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int | None = None) -> bytes:
+    limit = limit or MAX_FILE_SIZE
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_SIZE + 1)
+            # A read reserves all the memory that it may need, and a pipe has no size.
+            size = os.fstat(file.fileno()).st_size
+            data = file.read(min(limit, size or limit) + 1)
     except OSError as error:
         raise ProberError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > MAX_FILE_SIZE:
-        raise ProberError(f"{path} is larger than the limit of {MAX_FILE_SIZE >> 20} MiB")
+    if len(data) > limit:
+        raise ProberError(f"{path} is larger than the limit of {limit >> 20} MiB")
     return data
 
 
@@ -44,9 +51,9 @@ def xml_source(data: bytes) -> bytes | str:
     return data.decode(encoding, "replace") if encoding else data
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, limit: int | None = None) -> str:
     """UTF-8, or whatever a byte-order mark says. A code page is not guessed at."""
-    data = read_bytes(path)
+    data = read_bytes(path, limit)
     try:
         return data.decode(marked_encoding(data) or "utf-8")
     except UnicodeDecodeError as error:
@@ -54,3 +61,25 @@ def read_text(path: Path) -> str:
         raise ProberError(
             f"{path}, line {line}: this is not UTF-8; save the file as UTF-8"
         ) from None
+
+
+def write_whole(path: Path, chunks: Iterable[bytes], is_private: bool = False) -> None:
+    """An older file is replaced only by a complete one, which keeps its permissions."""
+    try:
+        if path.exists() and not path.is_file():
+            with path.open("wb") as device:
+                device.writelines(chunks)
+            return
+        real = Path(os.path.realpath(path))
+        # Only its owner can enter this folder, so a private draft is never open to others.
+        with tempfile.TemporaryDirectory(dir=real.parent, prefix=".prober-") as folder:
+            draft = Path(folder, "draft")
+            with draft.open("wb") as file:
+                file.writelines(chunks)
+            if is_private:
+                draft.chmod(0o600)
+            elif real.exists():
+                shutil.copymode(real, draft)
+            draft.replace(real)
+    except OSError as error:
+        raise ProberError(f"cannot write {path}: {error.strerror}") from None

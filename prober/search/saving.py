@@ -1,8 +1,6 @@
 """Found records as JSON, and as files."""
 
 import json
-import os
-import tempfile
 from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
@@ -14,6 +12,7 @@ from prober.records.marcxml import NAMESPACE, to_marcxml
 from prober.records.record import Syntax, loose_text
 from prober.records.text import years
 from prober.search.fetching import Found
+from prober.textfile import write_whole
 from prober.xmltools import new_root, xml_bytes
 
 _AUTHORS = (1004, 1005, 1006)
@@ -92,7 +91,7 @@ def save_records(path: Path, format_: Format, records: Sequence[Found]) -> int:
         fitting = list(filter(None, map(_iso2709, marcs)))
         data, saved = b"".join(fitting), len(fitting)
     if saved:
-        _write(path, data)
+        write_whole(path, [data])
     return saved
 
 
@@ -101,17 +100,3 @@ def _iso2709(record: MarcRecord) -> bytes | None:
         return to_iso2709(record)
     except MarcError:
         return None
-
-
-def _write(path: Path, data: bytes) -> None:
-    """An older file is replaced only by a complete one."""
-    try:
-        if path.exists() and not path.is_file():
-            path.write_bytes(data)
-            return
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".prober-") as folder:
-            draft = Path(folder, "records")
-            draft.write_bytes(data)
-            draft.replace(os.path.realpath(path))
-    except OSError as error:
-        raise ProberError(f"cannot write {path}: {error.strerror}") from None
