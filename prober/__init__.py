@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from prober.errors import CacheError, ProberError, QueryError, QuerySyntaxError
     from prober.profile.evidence import Basis, Verdict
     from prober.profile.inference import Check
-    from prober.profile.jsonfile import load_profile
+    from prober.profile.jsonfile import load_profile, load_profiles
     from prober.profile.profile import Profile
     from prober.query.cql2pqf import load_cql_map
     from prober.rewrite.engine import Rewriter
@@ -36,6 +36,7 @@ __all__ = [
     "__version__",
     "load_cql_map",
     "load_profile",
+    "load_profiles",
 ]
 
 _HOMES = (
