@@ -1,12 +1,13 @@
 """Write claims as ZeeRex, or as classic Explain in the XML and text forms that Zebra uses."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 from lxml import etree
 
 from prober.profile.claims import Explain, Index
 from prober.query.bib1 import set_name
+from prober.query.tree import Shape
 from prober.records.record import syntax_oid
 from prober.resources import table
 from prober.xmltools import Element, add, new_root
@@ -14,7 +15,12 @@ from prober.xmltools import Element, add, new_root
 ZEEREX_NAMESPACE = "http://explain.z3950.org/dtd/2.0/"
 
 
-def zeerex_xml(explain: Explain) -> Element:
+def zeerex_xml(
+    explain: Explain,
+    combinations: Mapping[Index, Sequence[Shape]] | None = None,
+    element_sets: Sequence[str] = ("F",),
+) -> Element:
+    """Each of an index's `combinations` gets a map. Without them, one map lists every value."""
     root = new_root(ZEEREX_NAMESPACE, "explain")
     server = add(root, "serverInfo", protocol=explain.protocol)
     add(server, "host", explain.host)
@@ -34,7 +40,7 @@ def zeerex_xml(explain: Explain) -> Element:
         uri = table("data/cql.toml")["context_set_uris"].get(prefix, f"info:prober/set/{prefix}")
         add(indexes, "set", name=prefix, identifier=uri)
     for index in explain.indexes:
-        _zeerex_index(indexes, index)
+        _zeerex_index(indexes, index, (combinations or {}).get(index, [index.attributes]))
     if explain.protocol == "SRU":
         schemas = add(root, "schemaInfo")
         for name in explain.schemas:
@@ -44,11 +50,12 @@ def zeerex_xml(explain: Explain) -> Element:
         syntaxes = add(root, "recordInfo")
         for name in explain.record_syntaxes:
             syntax = add(syntaxes, "recordSyntax", name=name, identifier=syntax_oid(name))
-            add(syntax, "elementSet", name="F")
+            for element_set in element_sets:
+                add(syntax, "elementSet", name=element_set)
     return root
 
 
-def _zeerex_index(parent: Element, index: Index) -> None:
+def _zeerex_index(parent: Element, index: Index, maps: Sequence[Shape]) -> None:
     flags = {"search": index.search, "scan": index.scan, "sort": index.sort}
     stated = {name: str(value).lower() for name, value in flags.items() if value is not None}
     element = add(parent, "index", **stated)
@@ -56,9 +63,9 @@ def _zeerex_index(parent: Element, index: Index) -> None:
     for name in index.names:
         prefix, _, base = name.partition(".") if "." in name else ("", "", name)
         add(add(element, "map"), "name", base, **({"set": prefix} if prefix else {}))
-    if index.attributes:
+    for attributes in filter(None, maps):
         map_ = add(element, "map")
-        for (type_, oid), values in groupby(index.attributes, lambda a: (a.type, a.set)):
+        for (type_, oid), values in groupby(attributes, lambda a: (a.type, a.set)):
             listed = ",".join(str(attribute.value) for attribute in values)
             add(map_, "attr", listed, type=str(type_), set=set_name(oid))
     if index.relations:

@@ -52,6 +52,9 @@ def _server(row: Inserted) -> Item:
         return entry_of(row.place, fields)
     options = _pairs(values.get("sru_options"))
     fields |= {field: options[name] for name, field in _OPTIONS.items() if options.get(name)}
+    if "parameters" in fields:
+        # A comma would end the option, so our export writes it thus.
+        fields["parameters"] = fields["parameters"].replace("%2c", ",")
     if options.get("sru") == "solr":
         fields["protocol"] = "solr"
     # Koha itself takes https from the start of the host. People also put it among the options.

@@ -1,0 +1,101 @@
+"""pazpar2's settings file."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from lxml import etree
+
+from prober.export import ccl, records
+from prober.export.entries import Entry, Warn
+from prober.export.fields import fields_of
+from prober.export.fitting import Fitter
+from prober.export.text import XML_DECLARATION, xml_comments, xml_text
+from prober.profile.traits import Feature, Traits
+from prober.query.tree import Language
+from prober.records.record import Syntax
+from prober.target import Login, Protocol
+from prober.xmltools import xml_safe
+
+_PREFACE = "Written by prober. Add pz:xslt, to name the stylesheet for each kind of record."
+
+
+def pazpar2_settings(entries: Iterable[Entry], warn: Warn) -> Iterator[str]:
+    yield f"{XML_DECLARATION}<settings>\n{xml_comments([_PREFACE])}"
+    for entry in entries:
+        if "#" in entry.address.database:
+            warn(f"{entry.name} is left out: pazpar2 ends an address at a #")
+        else:
+            yield _target(replace(entry, login=entry.login.resolved()))
+    yield "</settings>\n"
+
+
+def _target(entry: Entry) -> str:
+    traits, fitter = entry.profile.traits, Fitter(entry.profile)
+    notes = [entry.heading, *entry.login_notes]
+    is_sru = entry.address.protocol is Protocol.SRU
+    settings = {"name": entry.name, "authentication": _authentication(entry.login, notes)}
+    settings |= _sru(entry) if is_sru else _z3950(traits)
+    settings["queryencoding"] = traits.query_encoding
+    settings["present_chunk"] = str(traits.largest_present or "")
+    if not traits.record_syntaxes:
+        notes.append("No syntax or schema is set: none that the audit asked for brought a record.")
+    for field in fields_of("pazpar2"):
+        qualifiers, more = ccl.qualifiers(fitter, field)
+        settings |= {f"cclmap:{name}": value for name, value in qualifiers.items()}
+        notes += more
+    for feature in (Feature.AND, Feature.OR, Feature.NOT):
+        if feature in entry.profile.lacking:
+            notes.append(f"The server has no working {feature.upper()}, which no setting can say.")
+    elements = (
+        etree.Element("set", target=_id(entry), name=f"pz:{name}", value=xml_safe(value))
+        for name, value in settings.items()
+        if value
+    )
+    return (
+        "\n"
+        + xml_comments(dict.fromkeys(notes))
+        + "".join(xml_text(element, 1) for element in elements)
+    )
+
+
+def _id(entry: Entry) -> str:
+    """pazpar2 connects to what stands before a #, and takes a last * for a wildcard."""
+    id_ = str(replace(entry.address, parameters=""))
+    id_ += f"#{entry.address.parameters}" if entry.address.parameters else ""
+    return f"{id_}#" if id_.endswith("*") else id_
+
+
+def _z3950(traits: Traits) -> dict[str, str | None]:
+    marc = records.first_syntax(traits, *records.MARC_SYNTAXES)
+    xml = records.first_syntax(traits, Syntax.XML)
+    piggyback = traits.feature(Feature.PIGGYBACK)
+    cannot = piggyback.fails or Feature.PIGGYBACK in traits.fatal
+    encoding = f";{traits.record_encoding}" if traits.record_encoding else ""
+    return {
+        "requestsyntax": marc or xml or records.first_syntax(traits, *Syntax),
+        "nativesyntax": f"iso2709{encoding}" if marc else xml,
+        "elements": next(iter(traits.element_sets), None),
+        "piggyback": "0" if cannot else "1" if piggyback.works else None,
+    }
+
+
+def _sru(entry: Entry) -> dict[str, str | None]:
+    traits = entry.profile.traits
+    return {
+        "sru": traits.http_method or "get",
+        "sru_version": traits.protocol_version,
+        "query_syntax": "pqf" if entry.profile.language is Language.PQF else None,
+        "extra_args": entry.parameters,
+        # For SRU, this names the schema.
+        "elements": records.marc_schema(traits) or next(iter(records.schemas(traits)), None),
+    }
+
+
+def _authentication(login: Login, notes: list[str]) -> str | None:
+    """pazpar2 splits it at its first two spaces, into user, group and password."""
+    parts = [login.token] if login.token else [login.user, login.group, login.password]
+    unsplit = parts[:2] if login.group else parts
+    if " " in "".join(unsplit) or (any(parts) and not parts[0]):
+        notes.append("The login is left out: pazpar2 would split it in the wrong place.")
+        return None
+    return " ".join(parts if login.group else filter(None, parts))
