@@ -14,6 +14,7 @@ from prober.cli import (
     crawl,
     demo,
     explain,
+    export,
     queries,
     schedule,
     search,
@@ -37,6 +38,7 @@ app.command()(crawl.crawl)
 app.command()(schedule.schedule)
 app.command()(changes.changes)
 app.command()(changes.status)
+app.command()(export.export)
 app.add_typer(targets.app, name="targets")
 app.add_typer(catalog.app, name="catalog")
 
