@@ -41,7 +41,8 @@ class _Qualifier:
         if self.counts_words:
             values[Type.STRUCTURE] = ["pw"]
         if self.splits_words:
-            values[Type.STRUCTURE] = ["al", *values.get(Type.STRUCTURE, ())]
+            # YAZ drops a number that follows a name in one list, so this is a pair of its own.
+            values[Type.STRUCTURE] = [" s=".join(("al", *values.get(Type.STRUCTURE, ())))]
         if self.truncations:
             # A fixed value would be sent along with the truncation that the user asks for.
             values[Type.TRUNCATION] = [*self.truncations, *["n"] * (Type.TRUNCATION in values)]

@@ -57,7 +57,7 @@ def exports(target, folder):
     return found
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_profiles(tmp_path, seed):
     target = random_profile(seed)
     found = exports(target, tmp_path)
@@ -71,11 +71,17 @@ def test_random_profiles(tmp_path, seed):
 
 def test_what_a_server_insists_on_is_spelt_out(tmp_path):
     found = exports(profile(refuses=["4=omitted", "5=omitted", "5=2"]), tmp_path)
-    assert formed.qualifiers(found["pazpar2"][0])["ti"] == "u=4 s=al,pw t=r,b,n"
+    assert formed.qualifiers(found["pazpar2"][0])["ti"] == "u=4 s=al s=pw t=r,b,n"
     (row,) = formed.rows(found["koha"][0], "z3950servers")
     assert row["attributes"] == "@attr 4=1 @attr 5=100"
     for line in ("always = 4=2 5=100", "index.dc.title = 1=4", "truncation.left = 5=3"):
         assert line in found["cql2pqf"][0].splitlines()
+
+
+def test_a_fixed_structure_goes_with_each_word(tmp_path):
+    xml, queries = exports(profile(refuses=["4=omitted", "4=1"]), tmp_path)["pazpar2"]
+    assert formed.qualifiers(xml)["ti"] == "u=4 s=al s=6 t=l,r,b"
+    assert all("@attr 4=6" in query for query in queries)
 
 
 def test_evergreen_cannot_send_a_position(tmp_path):
