@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 
 from prober.errors import ProberError
-from prober.serving.backend import Backend, HangUpError
+from prober.serving.backend import Backend, Caller, HangUpError
 from prober.serving.peer import Limits, Peer
 from prober.sru.server import SruFront
 from prober.z3950.server import Z3950Front
@@ -36,7 +36,8 @@ class _Listener:
             with suppress(OSError, TimeoutError, HangUpError):
                 if first := await peer.read():
                     backend = self._connect()
-                    front = SruFront if first[:1].isalpha() else Z3950Front
+                    backend.greet(caller := Caller(peer.address, first[:1].isalpha()))
+                    front = SruFront if caller.is_http else Z3950Front
                     await front(peer, backend).serve(first)
         except Exception:
             _log.exception("a connection was closed after an internal error")

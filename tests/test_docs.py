@@ -29,13 +29,15 @@ def test_commands_and_library(prober, tmp_path):
         resource("data/habits/strict.toml").read_text().replace("false", "true")
     )
     (tmp_path / "partners.csv").write_text("name,url\nCollege,z.example.org:2100/main\n")
-    port = real_servers.free_port()
-    script = "".join(blocks("commands.md", "console")).replace("2100", str(port))
+    ports = {usual: str(real_servers.free_port()) for usual in ("2100", "8000")}
+    script = "".join(blocks("commands.md", "console"))
+    script = re.sub(r"\b(2100|8000)\b", lambda found: ports[found[0]], script)
     with ExitStack() as stack:
         for command, shown in re.findall(r"^\$ prober (.*)\n((?:[^$\n].*\n)*)", script, re.M):
             words = shlex.split(command)
             if words[-1] == "&":
                 serve = [sys.executable, "-m", "prober", *words[:-1]]
+                port = int(words[words.index("--port") + 1])
                 stack.enter_context(real_servers.running(serve, tmp_path, port))
                 continue
             ran = prober(*words)

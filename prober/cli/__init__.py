@@ -16,8 +16,10 @@ from prober.cli import (
     explain,
     export,
     queries,
+    report,
     schedule,
     search,
+    serve,
     show,
     targets,
 )
@@ -39,6 +41,8 @@ app.command()(schedule.schedule)
 app.command()(changes.changes)
 app.command()(changes.status)
 app.command()(export.export)
+app.command()(report.report)
+app.command()(serve.serve)
 app.add_typer(targets.app, name="targets")
 app.add_typer(catalog.app, name="catalog")
 

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 
 from prober.cli.output import plain, print_json, say, warn
-from prober.cli.profile_view import outcomes_json, print_outcomes
+from prober.cli.profile_view import print_outcomes
 from prober.fleet.connect import Connector
 from prober.fleet.rounds import Round
 from prober.fleet.webhook import Webhook
@@ -18,6 +18,7 @@ from prober.probing.audit import AuditOptions
 from prober.profile.evidence import Observation, Verdict
 from prober.profile.suite import Outcome, outcomes
 from prober.profile.summary import access_point_checks
+from prober.profile.view import outcomes_json
 from prober.store.cache import RECHECK
 from prober.store.store import AuditResult
 from prober.target import Target

@@ -6,35 +6,14 @@ from collections.abc import Sequence
 from prober.cli.output import plain, print_table, say
 from prober.profile import summary
 from prober.profile.evidence import Verdict
-from prober.profile.jsonfile import profile_to_json
 from prober.profile.profile import Profile
 from prober.profile.suite import Outcome, bath_suite, outcomes
 from prober.profile.traits import Traits
+from prober.profile.view import all_disagreements
 from prober.query.bib1 import attribute_name, set_name, shape_name
 from prober.query.tree import BIB1, Attribute
 from prober.store.cache import AuditSummary
 from prober.target import Protocol, Target
-
-
-def profile_json(target: Target, profile: Profile) -> dict[str, object]:
-    """It holds nothing that a failed audit changes."""
-    return {
-        **profile_to_json(profile),
-        "address": str(target.address),
-        "protocol": target.address.protocol,
-        "access_points": [
-            {
-                "use": use.value,
-                "set": set_name(use.set),
-                "name": attribute_name(use),
-                "verdict": check.verdict,
-                "diagnostic": check.diagnostic and check.diagnostic.code,
-            }
-            for use, check in summary.access_point_checks(profile).items()
-        ],
-        "disagreements": _disagreements(profile),
-        "bath": outcomes_json(outcomes(bath_suite(), profile)),
-    }
 
 
 def print_profile(target: Target, profile: Profile, last: AuditSummary | None) -> None:
@@ -61,29 +40,11 @@ def print_profile(target: Target, profile: Profile, last: AuditSummary | None) -
             ((shape_name(f.shape), f.verdict, f.reason or f.diagnostic) for f in rules),
         )
     print_outcomes("Bath Profile", outcomes(bath_suite(), profile))
-    if disagreements := _disagreements(profile):
+    if disagreements := all_disagreements(profile):
         say()
         say("Its claims and the evidence disagree:")
         for entry in disagreements:
             say(f"  {entry}")
-
-
-def _disagreements(profile: Profile) -> list[str]:
-    found = summary.disagreements(profile, summary.access_point_checks(profile))
-    return [*map(str, found), *summary.untrue_options(profile.traits)]
-
-
-def outcomes_json(found: Sequence[Outcome]) -> list[dict[str, object]]:
-    return [
-        {
-            "name": outcome.requirement.name,
-            "group": outcome.requirement.group,
-            "holds": outcome.holds,
-            "verdict": outcome.check.verdict,
-            "reason": outcome.check.reason,
-        }
-        for outcome in found
-    ]
 
 
 def print_outcomes(suite: str, found: Sequence[Outcome]) -> None:

@@ -34,23 +34,14 @@ def check(
     json: Json = False,
 ) -> None:
     """Say what a target will do with one search term, and why."""
-    from prober.profile.serial import observation_to_json
+    from prober.profile.view import check_json
     from prober.store.cache import Cache
 
     def answer(text: str) -> None:
         found = profile.check(text, language)
         requests = cache.observations(found.evidence)
         if json:
-            print_json(
-                {
-                    "target": profile.target,
-                    "verdict": found.verdict,
-                    "basis": found.basis,
-                    "diagnostic": found.diagnostic and found.diagnostic.code,
-                    "reason": found.reason,
-                    "evidence": [observation_to_json(request) for request in requests],
-                }
-            )
+            print_json(check_json(profile.target, found, requests))
             return
         say(f"{found.verdict} ({found.basis}): {found.reason}")
         if requests and query != "-":
@@ -84,15 +75,7 @@ def rewrite(
     def answer(text: str) -> None:
         result = rewriter.rewrite(text, mode, language)
         if json:
-            print_json(
-                {
-                    "target": rewriter.profile.target,
-                    "query": result.query,
-                    "language": result.language,
-                    "fidelity": result.fidelity,
-                    "steps": result.steps,
-                }
-            )
+            print_json(result.to_json(rewriter.profile.target))
         elif query == "-":
             say(f"{result.fidelity}: {result.query or '; '.join(result.steps)}")
         else:

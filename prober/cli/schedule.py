@@ -38,38 +38,22 @@ def schedule(
     json: Json = False,
 ) -> None:
     """Audit the enabled targets every night, until stopped."""
-    from prober.cli.audit_run import run_round
+    from prober.cli.nightly import Nightly
     from prober.cli.serving import run_until_stopped
     from prober.fleet.connect import Connector
-    from prober.fleet.rounds import OverlapError, Round, Scope
-    from prober.fleet.schedule import keep_schedule, seconds_left
-    from prober.fleet.selection import tagged
+    from prober.fleet.schedule import seconds_left
     from prober.fleet.timetable import read_timetable
-    from prober.fleet.webhook import Webhook
-    from prober.probing.audit import AuditOptions
-    from prober.store.runs import last_run
     from prober.store.store import Store
 
-    timetable = read_timetable(cron, timezone, window)
-    scope = Scope(tuple(tag or ()), is_scheduled=True)
-
-    async def work(seconds: float | None) -> bool:
-        try:
-            with Round(store, (), tagged(store, scope.tags), scope) as round_:
-                connector = Connector(rate, timeout, contact)
-                return await run_round(round_, connector, AuditOptions(), json, hook, seconds)
-        except OverlapError as error:
-            warn(f"Nothing was done: {error}.")
-            return False
-
+    timetable, tags = read_timetable(cron, timezone, window), tuple(tag or ())
     with Store(db) as store:
-        if not tagged(store, scope.tags):
-            warn(f"No target in {db} is enabled yet.")
-        hook = Webhook(store, webhook) if webhook else None
+        nightly = Nightly(
+            store, timetable, tags, lambda: Connector(rate, timeout, contact), webhook, json
+        )
         if not once:
-            run_until_stopped(keep_schedule(timetable, last_run(store, scope.key), work, warn))
+            run_until_stopped(nightly.keep())
             warn("Stopped.")
         elif (left := seconds_left(timetable)) == 0:
             warn("Nothing was done: the window is closed.")
-        elif not run_until_stopped(work(left)):
+        elif not run_until_stopped(nightly.once(left)):
             raise typer.Exit(1)

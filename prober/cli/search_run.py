@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from prober.cli.output import print_json, say, warn
 from prober.fleet.connect import Connector
 from prober.query.tree import Query
+from prober.search.roster import Offer, Roster, member_of
 from prober.search.saving import found_to_json
 from prober.search.searcher import Result, SearchOptions, search_targets
 from prober.store.store import Store
@@ -21,47 +22,26 @@ async def run_search(
 ) -> list[Result]:
     results = []
     connector = Connector.for_searching(timeout)
-    async for result in search_targets(store, connector, targets, query, options):
+    roster, members = Roster(store, store, Offer()), [member_of(store, t) for t in targets]
+    async for result in search_targets(roster, connector, members, query, options):
         results.append(result)
         if as_json:
-            print_json(_as_json(result, options))
+            print_json(result.to_json())
         elif result.hits is not None or not result.error:
-            _print(result, options)
+            _print(result)
         for problem in filter(None, (*result.fetched.warnings, result.error)):
             warn(f"{result.target}: {problem}")
     return results
 
 
-def _share_kept(result: Result, options: SearchOptions) -> float | None:
-    fetched = result.fetched
-    return len(fetched.records) / fetched.examined if options.filter and fetched.examined else None
-
-
-def _as_json(result: Result, options: SearchOptions) -> dict[str, object]:
-    rewrite = result.rewrite
-    return {
-        "target": result.target,
-        "sent": rewrite and rewrite.query,
-        "fidelity": rewrite and rewrite.fidelity,
-        "steps": rewrite.steps if rewrite else (),
-        "hits": result.hits,
-        "records": [found_to_json(found) for found in result.fetched.records],
-        "examined": result.fetched.examined,
-        "share_kept": _share_kept(result, options),
-        "searches": result.searches,
-        "warnings": result.fetched.warnings,
-        "error": result.error,
-    }
-
-
-def _print(result: Result, options: SearchOptions) -> None:
+def _print(result: Result) -> None:
     rewrite, fetched = result.rewrite, result.fetched
     assert rewrite
     hits = "" if result.hits is None else f"{result.hits:,} hit{'s' * (result.hits != 1)}, "
     say(f"{result.target}: {hits}{rewrite.fidelity}")
     for line in (*filter(None, [rewrite.query]), *(f"- {step}" for step in rewrite.steps)):
         say(f"  {line}")
-    if (share := _share_kept(result, options)) is not None:
+    if (share := result.share_kept) is not None:
         say(
             f"  The filter kept {len(fetched.records)} of {fetched.examined} records ({share:.0%})."
         )

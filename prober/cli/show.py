@@ -6,7 +6,8 @@ from prober.cli.output import print_json
 
 def show(target: TargetArgument, db: Db = DEFAULT_DB, json: Json = False) -> None:
     """Print a target's stored profile."""
-    from prober.cli.profile_view import print_profile, profile_json
+    from prober.cli.profile_view import print_profile
+    from prober.profile.view import profile_json
     from prober.store.cache import Cache
 
     with Cache(db) as cache:

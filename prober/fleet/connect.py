@@ -12,9 +12,10 @@ from prober.session.log import RequestLog
 from prober.target import Protocol, Target
 
 CONTACT_VARIABLE = "PROBER_CONTACT"
+SEARCHER_PATIENCE = 3.0
+"""The longest `Retry-After` that a search sits out."""
 
 _SEARCH_CONNECTIONS = 4
-_SEARCHER_PATIENCE = 3.0
 _LONGEST_CONTACT = 120
 
 
@@ -38,7 +39,7 @@ class Connector:
     def for_searching(cls, timeout: float = DEFAULT_TIMEOUT) -> Self:
         """Someone is waiting, and the requests are few: no pacing, and a few connections a port."""
         connector = cls(timeout=timeout)
-        connector.hosts = Hosts(0, _SEARCH_CONNECTIONS, True, _SEARCHER_PATIENCE)
+        connector.hosts = Hosts(0, _SEARCH_CONNECTIONS, True, SEARCHER_PATIENCE)
         return connector
 
     @asynccontextmanager
@@ -46,17 +47,24 @@ class Connector:
         self, target: Target, log: RequestLog | None = None, traits: Traits | None = None
     ) -> AsyncIterator[Session]:
         """Waits for a free connection to the host. `traits` are those of its profile."""
-        host, log = self.hosts.of(target.address), log or RequestLog()
-        account = target.address.port, target.login
-        async with host.connection:
-            log.pace, log.login_failure = host, host.failed_logins.get(account)
-            session = self._new(target, log, traits)
+        async with self.hosts.of(target.address).connection:
+            session = self._new(target, self._log(target, log), traits)
             try:
                 yield session
             finally:
-                if log.login_failure and target.login:
-                    host.failed_logins[account] = log.login_failure
+                self._remember_login(target, session.log)
                 await session.close()
+
+    def _log(self, target: Target, log: RequestLog | None) -> RequestLog:
+        host, log = self.hosts.of(target.address), log or RequestLog()
+        log.pace = host
+        log.login_failure = host.failed_logins.get((target.address.port, target.login))
+        return log
+
+    def _remember_login(self, target: Target, log: RequestLog) -> None:
+        if log.login_failure and target.login:
+            account = target.address.port, target.login
+            self.hosts.of(target.address).failed_logins[account] = log.login_failure
 
     def _new(self, target: Target, log: RequestLog, traits: Traits | None) -> Session:
         # Each protocol's libraries take a while to load, and many runs need only one.

@@ -141,6 +141,13 @@ def numbered(text: str) -> Shape:
     return shape_of(Attribute(int(t), int(v) if v.isdecimal() else v) for t, v in pairs)
 
 
+@cache
+def named_attributes() -> tuple[Attribute, ...]:
+    """Every attribute that has a name here."""
+    tables = ((int(type_), table("data/bib1.toml").get(type_name(type_), {})) for type_ in Type)
+    return tuple(Attribute(type_, int(value)) for type_, names in tables for value in names)
+
+
 def type_name(type_: int) -> str:
     return Type(type_).name.lower() if Type.USE <= type_ <= Type.COMPLETENESS else f"type {type_}"
 

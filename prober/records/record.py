@@ -54,6 +54,8 @@ class Record:
     data: bytes
     """ISO 2709, XML or text. GRS-1 and Explain records are BER; of OPAC, the MARC part is kept."""
     schema: str = ""
+    whole: bytes = b""
+    """An OPAC record with its holdings, in BER."""
 
 
 def loose_text(data: bytes) -> str:

@@ -53,7 +53,7 @@ def environment(*more_templates: Path) -> Environment:
     )
     (style, style_hash), (script, script_hash) = map(_source, ("style.css", "report.js"))
     policy = f"default-src 'none'; img-src data:; style-src {style_hash}; script-src {script_hash}"
-    made.globals.update(style=style, script=script, policy=policy)
+    made.globals.update(style=style, script=script, policy=policy, style_hash=Markup(style_hash))
     made.globals.update(symbols=SYMBOLS, version=__version__, page_name=page_name)
     made.filters["duration"] = duration
     made.filters["minute"] = lambda at: at[:16].replace("T", " ") if at else ""

@@ -32,3 +32,12 @@ class Rewrite:
     language: Language
     tree: Query | None
     """The same query as leaves, which is what a session takes."""
+
+    def to_json(self, target: str) -> dict[str, object]:
+        return {
+            "target": target,
+            "query": self.query,
+            "language": self.language,
+            "fidelity": self.fidelity,
+            "steps": self.steps,
+        }

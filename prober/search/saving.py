@@ -1,13 +1,22 @@
 """Found records as JSON, and as files."""
 
 import json
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from enum import StrEnum
 from pathlib import Path
+from typing import Any
 
 from prober.errors import ProberError
 from prober.query.bib1 import Use
-from prober.records.marc import MarcError, MarcRecord, marked_as_unicode, to_iso2709
+from prober.records.marc import (
+    Field,
+    MarcError,
+    MarcRecord,
+    MarcType,
+    marked_as_unicode,
+    to_iso2709,
+)
 from prober.records.marcxml import NAMESPACE, to_marcxml
 from prober.records.record import Syntax, loose_text
 from prober.records.text import years
@@ -16,6 +25,8 @@ from prober.textfile import write_whole
 from prober.xmltools import new_root, xml_bytes
 
 _AUTHORS = (1004, 1005, 1006)
+_SUBJECTS = (Use.SUBJECT, 1009)
+_DELIMITERS = re.compile(r"[\x1d-\x1f]")
 
 
 class Format(StrEnum):
@@ -41,7 +52,8 @@ def _first(found: Found, *uses: int) -> str | None:
 
 def found_to_json(found: Found) -> dict[str, object]:
     marc = found.reading and found.reading.marc
-    dates = found.reading.texts.get(Use.DATE_OF_PUBLICATION, []) if found.reading else []
+    texts = found.reading.texts if found.reading else {}
+    dates = texts.get(Use.DATE_OF_PUBLICATION, [])
     is_text = not marc and found.record.syntax != Syntax.GRS1
     return {
         "source": found.source,
@@ -51,6 +63,10 @@ def found_to_json(found: Found) -> dict[str, object]:
         "title": _first(found, Use.TITLE),
         "author": _first(found, *_AUTHORS),
         "year": next(iter(years(" ".join(part for field in dates for part in field))), None),
+        "language": next(iter((_first(found, Use.LANGUAGE) or "").strip("| ").split()), None),
+        "subjects": list(
+            dict.fromkeys(f[0].strip(" .,") for u in _SUBJECTS for f in texts.get(u, ()))
+        ),
         "undecided": found.is_undecided,
         "marc": _marc_in_json(marc) if marc else None,
         "text": loose_text(found.record.data) if is_text else None,
@@ -73,23 +89,46 @@ def _marc_in_json(record: MarcRecord) -> dict[str, object]:
     return {"leader": record.leader, "fields": fields}
 
 
+def marc_from_json(leader: str, fields: Sequence[Mapping[str, Any]]) -> MarcRecord:
+    def text(value: object, size: int | None = None) -> str:
+        if not isinstance(value, str) or size not in (None, len(value)):
+            raise MarcError("a tag, an indicator, a code or a text is malformed")
+        return _DELIMITERS.sub("\ufffd", value)
+
+    def field(tag: str, value: Any) -> Field:
+        if isinstance(value, str):
+            return Field(text(tag, 3), "", (("", text(value)),))
+        pairs = (pair for subfield in value["subfields"] for pair in subfield.items())
+        indicators = "".join(text(value[name] or " ", 1) for name in ("ind1", "ind2"))
+        return Field(text(tag, 3), indicators, tuple((text(c, 1), text(v)) for c, v in pairs))
+
+    try:
+        return MarcRecord(text(leader), tuple(field(*pair) for f in fields for pair in f.items()))
+    except (KeyError, TypeError, AttributeError):
+        raise MarcError("a field is malformed") from None
+
+
+def marc_file(format_: Format, records: Sequence[tuple[MarcRecord, MarcType]]) -> tuple[bytes, int]:
+    """In UTF-8, and how many of the records it could hold."""
+    marcs = [marked_as_unicode(*record) for record in records]
+    if format_ is Format.MARC:
+        fitting = list(filter(None, map(_iso2709, marcs)))
+        return b"".join(fitting), len(fitting)
+    collection = new_root(NAMESPACE, "collection")
+    collection.extend(map(to_marcxml, marcs))
+    return b'<?xml version="1.0" encoding="UTF-8"?>\n' + xml_bytes(collection), len(marcs)
+
+
 def save_records(path: Path, format_: Format, records: Sequence[Found]) -> int:
-    """How many were saved: MARC and MARCXML hold only MARC records, and those in UTF-8."""
-    readings = (found.reading for found in records if found.reading)
-    marcs = [marked_as_unicode(r.marc, r.marc_type) for r in readings if r.marc and r.marc_type]
+    """How many were saved: MARC and MARCXML hold only MARC records."""
     if format_ is Format.JSON:
         text = json.dumps(list(map(found_to_json, records)), ensure_ascii=False, indent=1)
         data, saved = text.encode("utf-8", "replace"), len(records)
-    elif format_ is Format.MARCXML:
-        collection = new_root(NAMESPACE, "collection")
-        collection.extend(map(to_marcxml, marcs))
-        data, saved = (
-            b'<?xml version="1.0" encoding="UTF-8"?>\n' + xml_bytes(collection),
-            len(marcs),
-        )
     else:
-        fitting = list(filter(None, map(_iso2709, marcs)))
-        data, saved = b"".join(fitting), len(fitting)
+        readings = (found.reading for found in records if found.reading)
+        data, saved = marc_file(
+            format_, [(r.marc, r.marc_type) for r in readings if r.marc and r.marc_type]
+        )
     if saved:
         write_whole(path, [data])
     return saved

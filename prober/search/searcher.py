@@ -1,29 +1,24 @@
 """Search many targets at once. Each answer is given as it comes."""
 
-from collections.abc import AsyncIterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import AsyncGenerator, Sequence
+from dataclasses import dataclass, field
 
 from prober.errors import ProberError, QueryError
 from prober.fleet.connect import Connector
 from prober.fleet.parallel import as_they_finish
-from prober.profile.diagnostics import UNSUPPORTED_QUERY_TYPE
-from prober.profile.evidence import Finding, Operation
-from prober.profile.merge import with_lessons
-from prober.profile.profile import Profile
+from prober.profile.evidence import Observation, Operation
 from prober.query.cql2pqf import CqlMap
 from prober.query.index_map import default_index_map, to_rpn
-from prober.query.tree import Language, Query
+from prober.query.tree import Query
 from prober.rewrite.engine import Rewriter
 from prober.rewrite.result import Mode, Rewrite
 from prober.search.fetching import Fetched, fetch_into
-from prober.search.learning import Learner, may_teach
-from prober.session.errors import BudgetSpentError, SessionError, Trouble
+from prober.search.roster import Member, Roster
+from prober.search.saving import found_to_json
+from prober.search.sending import Sending
+from prober.session.errors import SessionError
 from prober.session.interface import Session
-from prober.store.store import Store
-from prober.target import Protocol, Target
 
-MOST_RETRIES = 8
-MOST_LEARNING_REQUESTS = 60
 HUGE_SET = 10_000
 _MOST_AT_ONCE = 200
 
@@ -44,93 +39,76 @@ class Result:
     fetched: Fetched = field(default_factory=Fetched)
     searches: int = 0
     error: str | None = None
+    share_kept: float | None = None
+    """Of the records that the filter examined."""
+
+    def to_json(self) -> dict[str, object]:
+        rewrite = self.rewrite
+        return {
+            "target": self.target,
+            "sent": rewrite and rewrite.query,
+            "fidelity": rewrite and rewrite.fidelity,
+            "steps": rewrite.steps if rewrite else (),
+            "hits": self.hits,
+            "records": [found_to_json(found) for found in self.fetched.records],
+            "examined": self.fetched.examined,
+            "share_kept": self.share_kept,
+            "searches": self.searches,
+            "warnings": self.fetched.warnings,
+            "error": self.error,
+        }
 
 
 def search_targets(
-    store: Store,
+    roster: Roster,
     connector: Connector,
-    targets: Sequence[Target],
+    members: Sequence[Member],
     query: Query,
     options: SearchOptions,
-) -> AsyncIterator[Result]:
-    searches = (_Search(store, target, query, options).run(connector) for target in targets)
+) -> AsyncGenerator[Result, None]:
+    searches = (search_one(roster, connector, member, query, options) for member in members)
     return as_they_finish(searches, _MOST_AT_ONCE)
 
 
-class _Search:
-    def __init__(self, store: Store, target: Target, query: Query, options: SearchOptions) -> None:
-        self._store, self._target, self._query, self._options = store, target, query, options
-        language = Language.CQL if target.address.protocol is Protocol.SRU else Language.PQF
-        stored = store.find_profile(target.name) or Profile(target.name, language)
-        self._profile = stored.with_cql_map(options.cql_map)
-        self._lessons: list[Finding] = []
-        self._result = Result(target.name)
-
-    async def run(self, connector: Connector) -> Result:
-        result, traits = (
-            self._result,
-            replace(self._profile.traits, language=self._profile.language),
-        )
+async def search_one(
+    roster: Roster, connector: Connector, member: Member, query: Query, options: SearchOptions
+) -> Result:
+    result, rewriter = Result(member.target.name), member.rewriter
+    if options.cql_map.indexes:
+        rewriter = Rewriter(member.profile.with_cql_map(options.cql_map))
+    seen: list[Observation] = []
+    try:
+        sending = Sending(rewriter, query, options.mode)
         try:
-            async with connector.session(self._target, traits=traits) as session:
-                try:
-                    await self._search(session)
-                    await self._fetch(session)
-                except SessionError as error:
-                    result.error = session.log.scrubbed(str(error))
-                except BudgetSpentError:
-                    result.error = f"still refused after {MOST_LEARNING_REQUESTS} requests"
-                finally:
-                    seen = session.log.observations
-                    result.searches = sum(o.operation is Operation.SEARCH for o in seen)
-            if self._lessons:
-                self._store.save_lessons(self._target, self._profile.language, self._lessons, seen)
-        except ProberError as error:
+            async with connector.session(member.target, traits=sending.traits) as session:
+                seen = session.log.observations
+                result.hits = await sending.hits(session)
+                await _fetch(session, sending, result, query, options)
+        except SessionError as error:
             result.error = str(error)
-        return result
+        result.rewrite = sending.rewrite
+        result.searches = sum(each.operation is Operation.SEARCH for each in seen)
+        if sending.lessons:
+            await roster.learn(member.target, sending.profile.language, sending.lessons, seen)
+    except ProberError as error:
+        result.error = str(error)
+    if options.filter and result.fetched.examined:
+        result.share_kept = len(result.fetched.records) / result.fetched.examined
+    return result
 
-    async def _search(self, session: Session) -> None:
-        result, refusal = self._result, None
-        session.log.budget = MOST_LEARNING_REQUESTS
-        for _ in range(MOST_RETRIES + 1):
-            result.rewrite = Rewriter(self._profile).rewrite(self._query, self._options.mode)
-            tree = result.rewrite.tree
-            if tree is None:
-                return
-            reply = await session.search(tree)
-            earlier, refusal = refusal, reply.refusal
-            if refusal is None:
-                result.hits, session.log.budget = reply.hits, None
-                return
-            if self._is_first_contact and refusal.code == UNSUPPORTED_QUERY_TYPE:
-                session.traits = replace(session.traits, language=Language.PQF)
-                self._profile = replace(self._profile, language=Language.PQF)
-                continue
-            if not may_teach(refusal):
-                break
-            lessons = await Learner(session, self._profile).explain(tree, refusal)
-            self._lessons += lessons
-            self._profile = with_lessons(self._profile, lessons)
-            # If no leaf is to blame, the server may only have been busy: ask once more.
-            if not lessons and earlier == refusal:
-                break
-        raise SessionError(Trouble.REFUSED, f"the search was refused: {refusal}")
 
-    @property
-    def _is_first_contact(self) -> bool:
-        return self._profile.language is Language.CQL and not self._profile.findings
-
-    async def _fetch(self, session: Session) -> None:
-        result, options = self._result, self._options
-        if not result.hits:
-            return
-        if result.hits >= HUGE_SET:
-            result.fetched.warnings.append(f"{result.hits:,} hits is a huge set: narrow the query")
-        wanted = None
-        if options.filter:
-            indexes = default_index_map().overridden_by(options.cql_map.numbered_pairs())
-            try:
-                wanted = to_rpn(self._query, indexes)
-            except QueryError as error:
-                result.fetched.warnings.append(f"the records are not filtered: {error}")
-        await fetch_into(result.fetched, session, self._profile, result.hits, options.limit, wanted)
+async def _fetch(
+    session: Session, sending: Sending, result: Result, query: Query, options: SearchOptions
+) -> None:
+    if not result.hits:
+        return
+    if result.hits >= HUGE_SET:
+        result.fetched.warnings.append(f"{result.hits:,} hits is a huge set: narrow the query")
+    wanted = None
+    if options.filter:
+        indexes = default_index_map().overridden_by(options.cql_map.numbered_pairs())
+        try:
+            wanted = to_rpn(query, indexes)
+        except QueryError as error:
+            result.fetched.warnings.append(f"the records are not filtered: {error}")
+    await fetch_into(result.fetched, session, sending.profile, result.hits, options.limit, wanted)

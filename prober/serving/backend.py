@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from prober.profile.claims import Explain
 from prober.profile.diagnostics import BIB1_DIAGNOSTICS, Diagnostic
-from prober.query.index_map import IndexMap
+from prober.query.index_map import IndexMap, default_index_map
 from prober.query.tree import Leaf, Query
 from prober.records.record import Record
 from prober.session.interface import Retrieval, ScanTerm
@@ -29,6 +29,14 @@ class Hits:
     count: int
     handle: object
     """Whatever the engine needs to find these records again."""
+    notes: tuple[tuple[str, str], ...] = ()
+    """Names and texts for the reply's additional information. The first is the chief."""
+
+
+@dataclass(frozen=True)
+class Caller:
+    address: str
+    is_http: bool
 
 
 class Backend:
@@ -41,6 +49,16 @@ class Backend:
     options: Sequence[str] = ("search", "present", "delSet", "scan", "namedResultSets")
     wants_to_hang_up = False
     """Set it to end the connection after the reply that is under way."""
+
+    takes_cql = False
+    """Set it to be given CQL clauses as they came, where otherwise the front makes leaves."""
+
+    def greet(self, caller: Caller) -> None:
+        """Before anything else."""
+
+    def objection(self, headers: Mapping[str, str]) -> str | None:
+        """Why an HTTP request with these headers is forbidden, if it is."""
+        return None
 
     async def open(self, login: Login) -> None:
         """At Init, or at each HTTP request."""
@@ -62,12 +80,16 @@ class Backend:
     def databases(self) -> Sequence[str]:
         raise NotImplementedError
 
+    def default_database(self) -> str:
+        """For an SRU request that names none."""
+        return self.databases()[0]
+
     def explain(self, database: str) -> Explain | None:
         return None
 
     def index_map(self, database: str) -> IndexMap:
         """How the front is to turn CQL into leaves for this engine."""
-        raise NotImplementedError
+        return default_index_map()
 
     async def close(self) -> None:
         """The connection has ended."""
@@ -87,6 +109,16 @@ class Layer(Backend):
         self.inner = inner
         self.name = inner.name
         self.options = inner.options
+        self.takes_cql = inner.takes_cql
+
+    def greet(self, caller: Caller) -> None:
+        self.inner.greet(caller)
+
+    def objection(self, headers: Mapping[str, str]) -> str | None:
+        return self.inner.objection(headers)
+
+    def default_database(self) -> str:
+        return self.inner.default_database()
 
     async def open(self, login: Login) -> None:
         await self.inner.open(login)

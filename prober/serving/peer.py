@@ -32,6 +32,8 @@ class Peer:
         self.was_answered = False
         self.host, self.port = writer.get_extra_info("sockname", ("", 0))[:2]
         """Our own end."""
+        self.address = (writer.get_extra_info("peername") or ("",))[0]
+        """The client's."""
         self._reader = reader
         self._writer = writer
         self._deadline: float | None = None

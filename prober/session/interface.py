@@ -58,7 +58,10 @@ class Session(Protocol):
     async def fetch(self, retrieval: Retrieval) -> Reply:
         """Records of the last search."""
 
-    async def scan(self, start: Leaf, count: int) -> Reply: ...
+    def recall(self, query: Query) -> None:
+        """Take this for the last search. It is sent again only if its result set is gone."""
+
+    async def scan(self, start: Leaf, count: int, position: int = 1) -> Reply: ...
 
     async def sort(self, key: Shape, descending: bool, retrieval: Retrieval | None) -> Reply:
         """Sort the last search by an access point, and fetch from the new order."""

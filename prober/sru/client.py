@@ -70,8 +70,11 @@ class SruSession:
             return replace(reply, refusal=reply.refusal or reply.diagnostics[0])
         return reply
 
-    async def scan(self, start: Leaf, count: int) -> Reply:
-        paging = {"responsePosition": "1", "maximumTerms": str(count)}
+    def recall(self, query: Query) -> None:
+        self._last_search = query
+
+    async def scan(self, start: Leaf, count: int, position: int = 1) -> Reply:
+        paging = {"responsePosition": str(position), "maximumTerms": str(count)}
         return (await self._ask(Operation.SCAN, start, paging)).reply
 
     async def sort(self, key: Shape, descending: bool, retrieval: Retrieval | None) -> Reply:

@@ -1,6 +1,7 @@
 """The SRU front's three operations: parameters in, a response element out."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from prober.errors import QueryError, QuerySyntaxError
@@ -17,7 +18,9 @@ from prober.serving.backend import Backend, RefusalError
 from prober.serving.peer import Peer, ResultSets, sized_work
 from prober.session.interface import Retrieval
 from prober.sru.namespaces import diagnostic_namespace, response_namespace
-from prober.xmltools import Element, add, new_root, parse_xml, xml_bytes
+from prober.xmltools import Element, XmlError, add, new_root, parse_xml, xml_bytes
+
+NOTES = "info:prober/notes/1"
 
 _VERSIONS = ("1.1", "1.2", "2.0")
 _DEFAULT_RECORDS = 10
@@ -36,6 +39,7 @@ class _Exchange:
     version: str
     response: Element
     warnings: list[Diagnostic]
+    notes: tuple[tuple[str, str], ...] = ()
 
     def number(self, name: str, default: int, least: int = 0) -> int:
         text = self.parameters.get(name) or str(default)
@@ -81,7 +85,7 @@ class Operations:
         version = stated if stated in _VERSIONS else "2.0"
         response = new_root(response_namespace(version, operation), f"{operation}Response", "zs")
         add(response, "version", version)
-        database = database or self._backend.databases()[0]
+        database = database or self._backend.default_database()
         exchange = _Exchange(database, parameters, version, response, [])
         try:
             if stated != version:
@@ -97,9 +101,15 @@ class Operations:
             add(response, "numberOfRecords", 0)
         if exchange.warnings:
             add(response, "diagnostics").extend(map(exchange.diagnostic, exchange.warnings))
+        if exchange.notes:
+            add(response, "extraResponseData").append(holder := new_root(NOTES, "notes", "prober"))
+            for name, text in exchange.notes:
+                add(holder, name, text)
         return response
 
-    async def _query(self, exchange: _Exchange, cql_name: str, pqf_name: str) -> Query:
+    async def _query(
+        self, exchange: _Exchange, cql_name: str, pqf_name: str, as_it_came: bool = False
+    ) -> Query:
         # Version 2.0 names the language in a parameter of its own.
         language = exchange.parameters.get("queryType") or Language.CQL
         language = Language.PQF if exchange.parameters.get(pqf_name) else language
@@ -116,6 +126,8 @@ class Operations:
             query = parse_query(text, language)
             if isinstance(query, Sorted) or exchange.parameters.get("sortKeys"):
                 exchange.warnings.append(Diagnostic(_SORT_NOT_SUPPORTED, "", SRU_DIAGNOSTICS))
+            if as_it_came:
+                return query.query if isinstance(query, Sorted) else query
             return to_rpn(query, indexes)
 
         try:
@@ -131,9 +143,10 @@ class Operations:
         await self._backend.begin("search")
         start = exchange.number("startRecord", 1, least=1)
         count = min(exchange.number("maximumRecords", _DEFAULT_RECORDS), self._peer.limits.records)
-        query = await self._query(exchange, "query", "x-pquery")
+        query = await self._query(exchange, "query", "x-pquery", self._backend.takes_cql)
         hits = await self._backend.search(exchange.database, query, ResultSets(0))
         add(exchange.response, "numberOfRecords", hits.count)
+        exchange.notes = hits.notes
         if not (count and hits.count):
             return
         if start > hits.count:
@@ -190,7 +203,8 @@ def _short_name(schema: str) -> str:
 def _add_record(exchange: _Exchange, parent: Element, record: Record | Diagnostic) -> Element:
     if isinstance(record, Record) and record.syntax == Syntax.XML:
         schema = table("data/cql.toml")["schemas"].get(record.schema, [record.schema])[0]
-        return exchange.add_record(parent, schema, parse_xml(record.data))
+        with suppress(XmlError):
+            return exchange.add_record(parent, schema, parse_xml(record.data))
     problem = record if isinstance(record, Diagnostic) else Diagnostic(238)
     schema = "info:srw/schema/1/diagnostics-v1.1"
     return exchange.add_record(parent, schema, exchange.diagnostic(problem))

@@ -82,6 +82,9 @@ class SruFront:
         if request.method not in (b"GET", b"POST", b"HEAD"):
             raise _HttpError(405, "SRU takes GET and POST")
         headers = dict(request.headers)
+        readable = {name.decode(): value.decode("latin-1") for name, value in headers.items()}
+        if objection := self._backend.objection(readable):
+            raise _HttpError(403, objection)
         try:
             await self._backend.open(_login(headers.get(b"authorization", b"")))
         except RefusalError as refusal:
@@ -104,6 +107,8 @@ class SruFront:
             return
         headers = [("Content-Type", kind), ("Content-Length", str(len(content)))]
         headers += ("Server", "prober"), ("X-Content-Type-Options", "nosniff")
+        # A record may hold XHTML, which a browser would run.
+        headers.append(("Content-Security-Policy", "sandbox; frame-ancestors 'none'"))
         headers += [("Connection", "close")] * last
         headers += [("WWW-Authenticate", 'Basic realm="catalogue"')] * (status == 401)
         head = h11.Response(status_code=status, headers=headers, reason=HTTPStatus(status).phrase)

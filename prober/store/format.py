@@ -13,14 +13,18 @@ MIGRATION_SET = "prober"
 BUSY_SECONDS = 30
 
 
+class UnusableCacheError(CacheError):
+    """The trouble is with the file, not with what was asked of it."""
+
+
 @contextmanager
 def sqlite_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except sqlite3.Error as error:
-        raise CacheError(f"cannot use the cache {path}: {error}") from None
+        raise UnusableCacheError(f"cannot use the cache {path}: {error}") from None
     except OSError as error:
-        raise CacheError(f"cannot use the cache {path}: {error.strerror}") from None
+        raise UnusableCacheError(f"cannot use the cache {path}: {error.strerror}") from None
 
 
 def connect(path: Path, mode: str) -> sqlite3.Connection:

@@ -105,6 +105,16 @@ def health(cache: Cache, name: str, since: str = "~") -> Health:
     return Health(tuple(Night(**row) for row in nights), Night(**last[0]) if last else None, **down)
 
 
+def last_audits(cache: Cache) -> dict[str, tuple[str, str]]:
+    """The status and time of each target's last audit, if it has had one."""
+    rows = cache.sql.tuples(
+        "SELECT name, status, finished_at FROM targets JOIN audits ON audits.id = (SELECT id"
+        " FROM audits WHERE target_id = targets.id AND depth != ? ORDER BY id DESC LIMIT 1)",
+        LEARNING,
+    )
+    return {name: (status, at) for name, status, at in rows}
+
+
 def events(cache: Cache, name: str | None = None, since: str = "", after: int = 0) -> list[Event]:
     """The oldest first. `after` is the id of one that is known already."""
     rows = cache.sql.rows(

@@ -102,7 +102,11 @@ class Z3950Session:
         again = await self.search(query, result_set=result_set)
         return again if again.refusal else await present()
 
-    async def scan(self, start: Leaf, count: int) -> Reply:
+    def recall(self, query: Query) -> None:
+        if not self._last_search or self._last_search[0] != query:
+            self._last_search, self._set_is_held = (query, DEFAULT_SET), False
+
+    async def scan(self, start: Leaf, count: int, position: int = 1) -> Reply:
         oid = default_set(start)
         fields = {
             "databases": self._databases(),
@@ -110,7 +114,7 @@ class Z3950Session:
             "start": leaf_fields(start, oid, self._encoding),
             "step": 0,
             "count": count,
-            "position": 1,
+            "position": position,
         }
         read = partial(replies.scan_reply, encoding=self._encoding)
         return await self._ask(Operation.SCAN, to_pqf(start), fields, read)

@@ -1,5 +1,6 @@
 """The two Explain databases, made from what a backend claims."""
 
+import asyncio
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -17,6 +18,7 @@ from prober.z3950.codec import Fields, encode
 from prober.z3950.explain import CATEGORY, CLASSIC_DATABASE, DATABASE_NAME
 
 _ZEEREX = "zeerex"
+_MOST_AT_ONCE = 100
 
 
 @dataclass(frozen=True)
@@ -25,8 +27,8 @@ class _Entry:
     explain: Explain
 
 
-class _Found(tuple[_Entry, ...]):
-    """The handle of a search in an Explain database."""
+class _Found(tuple[tuple[str, str], ...]):
+    """The handle of a search in an Explain database: categories, and the databases they are of."""
 
 
 class WithExplain(Layer):
@@ -36,36 +38,38 @@ class WithExplain(Layer):
 
     async def search(self, database: str, query: Query, sets: Mapping[str, Hits]) -> Hits:
         is_zeerex = database.lower() == ZEEREX_DATABASE.lower()
-        claims = self._claims() if is_zeerex or database.lower() == CLASSIC_DATABASE.lower() else []
-        if not claims:
+        is_ours = is_zeerex or database.lower() == CLASSIC_DATABASE.lower()
+        names = self.inner.databases() if is_ours else ()
+        if not (names and self.inner.explain(names[0])):
             return await self.inner.search(database, query, sets)
         if is_zeerex:
             # Whatever is asked, the answer is every database: clients differ on how to ask.
-            found = _Found(_Entry(_ZEEREX, explain) for explain in claims)
+            found = _Found((_ZEEREX, name) for name in names)
         else:
-            entries = [_Entry("targetInfo", claims[0])]
-            entries += (_Entry(c, e) for c in ("databaseInfo", "attributeDetails") for e in claims)
-            found = _Found(entry for entry in entries if _matches(query, entry))
+            entries = [("targetInfo", names[0])]
+            entries += ((c, name) for c in ("databaseInfo", "attributeDetails") for name in names)
+            found = _Found(entry for entry in entries if _matches(query, *entry))
         return Hits(len(found), found)
 
     async def fetch(self, hits: Hits, retrieval: Retrieval) -> Sequence[Record | Diagnostic]:
         if not isinstance(hits.handle, _Found):
             return await self.inner.fetch(hits, retrieval)
-        entries = hits.handle[retrieval.start - 1 :][: retrieval.count]
-        return [_record(entry, retrieval.syntax) for entry in entries]
+        entries = hits.handle[retrieval.start - 1 :][: min(retrieval.count, _MOST_AT_ONCE)]
+        records = []
+        for category, name in entries:
+            records.append(_record(_Entry(category, self._claims(name)), retrieval.syntax))
+            await asyncio.sleep(0)  # A gateway works each one out, and has other clients.
+        return records
 
-    def _claims(self) -> list[Explain]:
+    def _claims(self, database: str) -> Explain:
         host, port = self._place
-        return [
-            replace(explain, protocol="Z39.50", host=host, port=port, server=self.name)
-            for explain in map(self.inner.explain, self.inner.databases())
-            if explain
-        ]
+        found = self.inner.explain(database) or Explain(_ZEEREX, database=database)
+        return replace(found, protocol="Z39.50", host=host, port=port, server=self.name)
 
 
-def _matches(query: Query, entry: _Entry) -> bool:
+def _matches(query: Query, category: str, database: str) -> bool:
     if isinstance(query, Boolean) and query.operator is not Operator.PROX:
-        first, *rest = (_matches(operand, entry) for operand in query.operands)
+        first, *rest = (_matches(operand, category, database) for operand in query.operands)
         if query.operator is Operator.NOT:
             return first and not any(rest)
         return all((first, *rest)) if query.operator is Operator.AND else any((first, *rest))
@@ -75,8 +79,8 @@ def _matches(query: Query, entry: _Entry) -> bool:
     if use not in (CATEGORY.value, DATABASE_NAME.value):
         raise RefusalError(114, use)
     if use == CATEGORY.value:
-        return query.term.lower() == entry.category.lower()
-    return entry.category != "targetInfo" and query.term.lower() == entry.explain.database.lower()
+        return query.term.lower() == category.lower()
+    return category != "targetInfo" and query.term.lower() == database.lower()
 
 
 def _record(entry: _Entry, syntax: str | None) -> Record | Diagnostic:

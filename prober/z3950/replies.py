@@ -125,8 +125,8 @@ def _record(kind: str, value: Any) -> Record | Diagnostic:
     syntax, data = syntax_name(value.get("oid", "")), _content(value)
     if syntax == Syntax.OPAC and value["content"][0] == "asn1":
         inner = decode("Opac", data).get("bibliographic")
-        data = _content(inner) if inner else b""
-    elif value["content"][0] == "asn1" and data[:1] in (b"\x1b", b"\x3b"):
+        return Record(syntax, _content(inner) if inner else b"", whole=data)
+    if value["content"][0] == "asn1" and data[:1] in (b"\x1b", b"\x3b"):
         data = bytes(decode("GeneralText", data))
     return Record(syntax, data)
 

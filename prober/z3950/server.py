@@ -18,6 +18,7 @@ from prober.z3950.replies import BIB1_DIAGNOSTIC_OID, DIAG1_OID, USER_INFO_OID
 from prober.z3950.rpn import decode_query, leaf_from, text_from
 
 _LARGEST_REPLY = 8 * 2**20
+_SEARCH_RESULT_OID = "1.2.840.10003.10.1"
 _LONGEST_NAME = 200
 _SUCCESS, _TOO_LARGE, _SERVER_LIMIT, _FAILURE = 0, 2, 4, 5
 _NO_RESULT_SET = 3
@@ -113,7 +114,9 @@ class Z3950Front:
             failed = {"hits": 0, "returned": 0, "next": 0, "succeeded": False}
             return failed | {"setStatus": _NO_RESULT_SET, "records": self._refused(refusal)}
         self._sets.keep(name, hits)
-        response = {"hits": hits.count, "returned": 0, "next": 1, "succeeded": True}
+        response: Fields = {"hits": hits.count, "returned": 0, "next": 1, "succeeded": True}
+        if hits.notes and self._version == 3:
+            response["additional"] = _additional(hits)
         is_small = hits.count <= request["smallSet"]
         medium = request["mediumCount"] if hits.count < request["largeSet"] else 0
         count = hits.count if is_small else min(medium, hits.count)
@@ -223,8 +226,8 @@ class Z3950Front:
         oid = syntax_oid(record.syntax)
         if record.syntax == Syntax.SUTRS:
             return "record", _external(oid, encode("GeneralText", record.data))
-        if record.syntax in _STRUCTURED:
-            return "record", _external(oid, record.data)
+        if record.whole or record.syntax in _STRUCTURED:
+            return "record", _external(oid, record.whole or record.data)
         return "record", {"oid": oid, "content": ("octets", record.data)}
 
 
@@ -234,6 +237,18 @@ def _octets(text: str) -> bytes:
 
 def _external(oid: str, encoded: bytes) -> Fields:
     return {"oid": oid, "content": ("asn1", encoded)}
+
+
+def _additional(hits: Hits) -> list[bytes]:
+    """YAZ's clients show no plain text here, so the chief note also names a SearchResult-1."""
+    texts = [_octets(f"{name}={text}") for name, text in hits.notes]
+    units = _search_result(texts[0], hits.count), *({"info": ("text", text)} for text in texts)
+    return [encode("InfoUnit", unit) for unit in units]
+
+
+def _search_result(name: bytes, count: int) -> Fields:
+    report = encode("SearchResult", [{"id": name, "isWhole": True, "count": count}])
+    return {"info": ("external", _external(_SEARCH_RESULT_OID, report))}
 
 
 def _login(kind: str, value: Fields | bytes) -> Login:

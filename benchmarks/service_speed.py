@@ -1,0 +1,108 @@
+"""What the gateway adds to a search, and how many rewrites the API serves while an audit writes.
+
+python -m benchmarks.service_speed
+"""
+
+import asyncio
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import ExitStack
+from pathlib import Path
+from statistics import median
+from urllib.parse import urlencode, urlsplit
+
+from prober.demo.catalogue import generate
+from prober.query import parse_pqf
+from prober.records.marc import to_iso2709
+from prober.store.cache import Cache
+from prober.target import parse_target
+from prober.z3950.client import Z3950Session
+from tests.support import real_servers
+from tests.support.service import command, service
+
+CLIENTS, SECONDS, SEARCHES = 50, 10, 2000
+
+
+async def search_times(addresses, words):
+    """Turn and turn about, so that both meet the same noise."""
+    sessions = [Z3950Session(parse_target(address)) for address in addresses]
+    for number in range(SEARCHES):
+        query = parse_pqf(f"@and @attr 1=4 {words[number % len(words)]} @attr 1=1016 history")
+        assert len({(await session.search(query)).hits for session in sessions} - {None}) == 1
+    for session in sessions:
+        await session.close()
+    return [median(seen.seconds for seen in s.log.observations) * 1000 for s in sessions]
+
+
+async def rewrites(url, words, targets):
+    place, until, statuses, times = urlsplit(url), time.perf_counter() + SECONDS, [], []
+
+    async def client(number):
+        reader, writer = await asyncio.open_connection(place.hostname, place.port)
+        while (started := time.perf_counter()) < until:
+            number += 1
+            word = words[number % len(words)]
+            query = f'dc.title adj "{word} history" and bath.seriesTitle = x{number}'
+            asked = urlencode({"target": targets[number % len(targets)], "query": query})
+            writer.write(
+                f"GET /api/v1/rewrite?{asked} HTTP/1.1\r\nHost: {place.netloc}\r\n\r\n".encode()
+            )
+            head = await reader.readuntil(b"\r\n\r\n")
+            await reader.readexactly(int(re.search(rb"content-length: (\d+)", head)[1]))
+            statuses.append(head[9:12])
+            times.append(time.perf_counter() - started)
+        writer.close()
+
+    await asyncio.gather(*map(client, range(CLIENTS)))
+    return statuses, sorted(times)
+
+
+def audits_saved(folder):
+    with Cache(folder / "prober.db") as cache:
+        return cache.sql.value("SELECT count(*) FROM audits")
+
+
+def main(folder, stack):
+    records = list(generate(2000))
+    words = sorted(
+        {w for r in records for w in r.first("245", "a").split() if w.isalpha() and w.isascii()}
+    )
+    port = stack.enter_context(real_servers.zebra(folder, b"".join(map(to_iso2709, records))))
+    direct = f"127.0.0.1:{port}/Default"
+    command(folder, "targets", "add", direct, "--name", "z")
+    command(folder, "targets", "add", f"http://{direct}", "--name", "s")
+    assert command(folder, "audit", "--all").returncode == 0
+    running = stack.enter_context(service(folder))
+    alone, through = asyncio.run(search_times([direct, f"{running.gateway}/z"], words))
+    print(
+        f"a search: {alone:.2f} ms direct,"
+        f" {through:.2f} ms through the gateway (+{through - alone:.2f})"
+    )
+
+    # Each second, one of the targets that are being rewritten for has a recheck saved.
+    line = [sys.executable, "-m", "prober", "schedule", "--cron", "* * * * * *", "--rate", "60"]
+    auditor = subprocess.Popen(
+        [*line, "--db", "prober.db"],
+        cwd=folder,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+    stack.callback(auditor.wait)
+    stack.callback(auditor.terminate)
+    time.sleep(3)
+    before = audits_saved(folder)
+    statuses, times = asyncio.run(rewrites(running.url, words, ["z", "s"]))
+    print(
+        f"{len(statuses) / SECONDS:,.0f} rewrites a second to {CLIENTS} clients,"
+        f" {len(statuses) - statuses.count(b'200')} errors,"
+        f" {median(times) * 1000:.0f} ms at the median,"
+        f" while {audits_saved(folder) - before} audits were saved"
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch, ExitStack() as resources:
+        main(Path(scratch), resources)

@@ -1,0 +1,76 @@
+"""Start the parts of the service in one event loop, and stop them together."""
+
+import asyncio
+import gc
+from contextlib import AsyncExitStack
+from dataclasses import dataclass
+
+from prober.cli.nightly import Nightly
+from prober.cli.output import say, warn
+from prober.errors import ProberError
+from prober.gateway.backend import Gateway
+from prober.gateway.doorman import Doorman
+from prober.listener import listening
+from prober.rewrite.result import Mode
+from prober.serving.backend import Backend
+from prober.serving.peer import Limits
+from prober.web.app import create_app
+from prober.web.server import serving_http
+from prober.web.service import Service
+from prober.z3950.codec import encode
+
+USUAL_GATEWAY_PORT = 2210
+_GATEWAY_LIMITS = Limits(connections=250, request_size=2**17)
+
+
+@dataclass(frozen=True)
+class Ports:
+    http: int
+    gateway: int | None
+    has_gateway: bool
+
+
+async def run_service(service: Service, ports: Ports, mode: Mode, nightly: Nightly | None) -> None:
+    host = service.policy.host
+    shown = f"[{host}]" if ":" in host else host
+
+    def count(outcome: str) -> None:
+        service.metrics.searches.labels("gateway", outcome).inc()
+
+    def connect() -> Backend:
+        return Doorman(
+            Gateway(service.roster, service.pool, mode, count), service.policy, service.limit
+        )
+
+    encode("Oid", "1.2")  # Compile the ASN.1 module now, not during the first request.
+    app = create_app(service)
+    gc.freeze()  # What is loaded by now stays, and need not be looked at again.
+    async with AsyncExitStack() as stack:
+        jobs = [asyncio.create_task(service.pool.keep_tidy())]
+        stack.push_async_callback(_stop, jobs)
+        gateway = None
+        try:
+            if ports.has_gateway:
+                port = USUAL_GATEWAY_PORT if ports.gateway is None else ports.gateway
+                gateway = await stack.enter_async_context(
+                    listening(connect, host, port, _GATEWAY_LIMITS)
+                )
+        except ProberError as error:
+            if ports.gateway is not None:
+                raise
+            warn(f"prober: there is no gateway: {error}. Give it a port with --gateway-port")
+        http = await stack.enter_async_context(serving_http(app, host, ports.http))
+        say(f"Serving {len(service.roster.targets()):,} targets. Ctrl-C stops.")
+        say(f"  Workbench  http://{shown}:{http}/")
+        say(f"  API        http://{shown}:{http}/openapi.json")
+        if gateway:
+            say(f"  Gateway    {shown}:{gateway}/TARGET, or http://{shown}:{gateway}/TARGET")
+        jobs += [asyncio.create_task(nightly.keep())] if nightly else []
+        done, _ = await asyncio.wait(jobs, return_when=asyncio.FIRST_COMPLETED)
+        done.pop().result()
+
+
+async def _stop(jobs: list[asyncio.Task[None]]) -> None:
+    for job in jobs:
+        job.cancel()
+    await asyncio.gather(*jobs, return_exceptions=True)

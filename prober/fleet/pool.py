@@ -1,0 +1,116 @@
+"""For a service: sessions stay open for a while, and are lent to one caller after another."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, replace
+
+from prober.fleet.connect import SEARCHER_PATIENCE, Connector
+from prober.fleet.pacing import Host, Hosts
+from prober.profile.traits import Traits
+from prober.session.errors import SessionError, Trouble
+from prober.session.interface import Session
+from prober.session.log import RequestLog
+from prober.target import Target
+
+IDLE_SECONDS = 30.0
+"""Then the connection is closed, as it may be holding a licence seat."""
+
+_MOST_IDLE = 200
+
+
+@dataclass(eq=False)
+class _Kept:
+    session: Session
+    host: Host
+    purpose: tuple[object, ...]
+    since: float = 0.0
+
+
+class Pool(Connector):
+    """Those in use and those kept together never pass the limit for a host and port."""
+
+    def __init__(self, connections: int, rate: float, timeout: float, contact: str | None) -> None:
+        super().__init__(rate, timeout, contact)
+        self.hosts = Hosts(rate, connections, True, SEARCHER_PATIENCE)
+        self._limit = connections
+        self._idle: list[_Kept] = []
+        self._open: dict[Host, int] = {}
+
+    @asynccontextmanager
+    async def session(
+        self, target: Target, log: RequestLog | None = None, traits: Traits | None = None
+    ) -> AsyncIterator[Session]:
+        host, traits = self.hosts.of(target.address), traits or Traits()
+        await self._turn(host)
+        try:
+            kept = await self._lend(host, target, traits)
+            try:
+                yield kept.session
+            finally:
+                self._take_back(kept, target)
+        finally:
+            host.connection.release()
+
+    async def _turn(self, host: Host) -> None:
+        try:
+            async with asyncio.timeout(self.timeout if host.connection.locked() else None):
+                await host.connection.acquire()
+        except TimeoutError:
+            why = f"no connection to the server came free within {self.timeout:g} s"
+            raise SessionError(Trouble.BUSY, why) from None
+
+    async def _lend(self, host: Host, target: Target, traits: Traits) -> _Kept:
+        purpose = (
+            target,
+            traits.language,
+            traits.query_encoding,
+            traits.protocol_version,
+            traits.http_method,
+        )
+        here = [kept for kept in self._idle if kept.host is host]
+        kept = next((kept for kept in reversed(here) if kept.purpose == purpose), None)
+        if kept:
+            self._idle.remove(kept)
+            kept.session.log.observations = []
+            if kept.session.traits.language != traits.language:
+                kept.session.traits = replace(kept.session.traits, language=traits.language)
+            return kept
+        session = self._new(target, self._log(target, None), traits)
+        is_full = self._open.get(host, 0) >= self._limit
+        self._open[host] = self._open.get(host, 0) + 1
+        kept = _Kept(session, host, purpose)
+        try:
+            if (is_full and here) or len(self._idle) > _MOST_IDLE:
+                await self._close((here if is_full and here else self._idle)[0])
+        except BaseException:
+            self._open[host] -= 1
+            raise
+        return kept
+
+    def _take_back(self, kept: _Kept, target: Target) -> None:
+        log = kept.session.log
+        self._remember_login(target, log)
+        if not target.login:
+            log.login_failure = None  # There is no account to lock.
+        kept.since = time.monotonic()
+        self._idle.append(kept)
+
+    async def _close(self, kept: _Kept) -> None:
+        self._idle.remove(kept)
+        self._open[kept.host] -= 1
+        await kept.session.close()
+
+    async def keep_tidy(self) -> None:
+        """Close what has been idle, until cancelled; then close all."""
+        try:
+            while True:
+                await asyncio.sleep(IDLE_SECONDS / 10)
+                for kept in [k for k in self._idle if time.monotonic() - k.since > IDLE_SECONDS]:
+                    # Its seat must not be given to a new connection until it has closed.
+                    if not kept.host.connection.locked() and kept in self._idle:
+                        async with kept.host.connection:
+                            await self._close(kept)
+        finally:
+            await asyncio.gather(*map(self._close, list(self._idle)), return_exceptions=True)

@@ -1,0 +1,1 @@
+"""The rewriting gateway: each target as a database that answers what its clients ask."""

@@ -1,0 +1,125 @@
+"""The targets that a service offers, with their rewriters, kept up to date with the cache."""
+
+import asyncio
+import hashlib
+from collections import OrderedDict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from prober.errors import CacheError
+from prober.profile.capabilities import Searches
+from prober.profile.evidence import Finding, Observation
+from prober.profile.profile import Profile
+from prober.query.tree import Language
+from prober.rewrite.engine import Rewriter
+from prober.store.cache import Cache
+from prober.store.store import Store
+from prober.target import Protocol, Target
+
+_MOST_LOADED = 1000
+_STAMP = (
+    "(SELECT max(id) FROM audits WHERE target_id = targets.id AND status = 'ok'), added_at,"
+    " (SELECT count(*) FROM claims WHERE target_id = targets.id)"
+)
+"""In SQL: what changes whenever a target's profile does."""
+
+
+class NotOfferedError(CacheError):
+    """One message for a target that is unknown, disabled or private, so as to give none away."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(f"no target named {name[:200]!r} is offered")
+
+
+@dataclass(eq=False)
+class Member:
+    target: Target
+    profile: Profile
+    """Without findings, if it has never been audited or searched."""
+    stamp: object = None
+    checked_at: int = -1
+    """The cache's `data_version` when the stamp was last compared."""
+
+    @cached_property
+    def rewriter(self) -> Rewriter:
+        return Rewriter(self.profile)
+
+    @cached_property
+    def searches(self) -> Searches:
+        return Searches(self.profile)
+
+
+def member_of(cache: Cache, target: Target) -> Member:
+    language = Language.CQL if target.address.protocol is Protocol.SRU else Language.PQF
+    return Member(target, cache.find_profile(target.name) or Profile(target.name, language))
+
+
+@dataclass(frozen=True)
+class Offer:
+    """Which of the enabled targets a service lets its clients use."""
+
+    tags: Collection[str] = ()
+    named: Collection[str] = ()
+    """These are offered whatever their tags, and even if they have a login."""
+
+    def holds(self, target: Target) -> bool:
+        is_tagged = not self.tags or any(tag in self.tags for tag in target.tags)
+        return target.enabled and (target.name in self.named or (is_tagged and not target.login))
+
+
+class Roster:
+    """For one event loop. It reads through `cache`, so that a wait to write holds up no reader."""
+
+    def __init__(self, cache: Cache, store: Store, offer: Offer) -> None:
+        self.cache, self.offer, self._store = cache, offer, store
+        self._members: OrderedDict[str, Member] = OrderedDict()
+        self._listed: tuple[object, list[Target]] = None, []
+
+    def member(self, name: str) -> Member:
+        """By its name alone: an address from a request is never looked up."""
+        version = self.cache.sql.value("PRAGMA data_version")
+        found = self._members.pop(name, None)
+        if not found or found.checked_at != version:
+            with self.cache.sql.transaction():
+                target = self.cache.target_named(name)
+                if not target or not self.offer.holds(target):
+                    raise NotOfferedError(name)
+                stamp = self.cache.sql.tuples(f"SELECT {_STAMP} FROM targets WHERE name = ?", name)
+                if not found or (found.target, found.stamp) != (target, stamp):
+                    found = member_of(self.cache, target)
+            found.stamp, found.checked_at = stamp, version
+        self._members[name] = found
+        if len(self._members) > _MOST_LOADED:
+            self._members.popitem(last=False)
+        return found
+
+    def targets(self) -> list[Target]:
+        register = self.cache.sql.tuples(
+            "SELECT name, address, tags, enabled, changed_at"
+            " FROM targets LEFT JOIN logins ON target_id = id"
+        )
+        if register != self._listed[0]:
+            self._listed = register, list(filter(self.offer.holds, self.cache.targets()))
+        return self._listed[1]
+
+    def digest(self) -> str:
+        """It changes when the offered targets or their profiles do."""
+        stamps = {
+            name: rest
+            for name, *rest in self.cache.sql.tuples(f"SELECT name, {_STAMP} FROM targets")
+        }
+        state = [
+            (t.name, str(t.address), t.tags, bool(t.login), stamps.get(t.name))
+            for t in self.targets()
+        ]
+        return hashlib.sha256(ascii(state).encode()).hexdigest()[:32]
+
+    async def learn(
+        self,
+        target: Target,
+        language: Language,
+        lessons: Sequence[Finding],
+        seen: Sequence[Observation],
+    ) -> None:
+        await asyncio.to_thread(self._store.save_lessons, target, language, lessons, seen)

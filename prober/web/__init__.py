@@ -1,0 +1,1 @@
+"""The HTTP service: the API, the workbench and the live report."""

@@ -1,0 +1,131 @@
+"""The API's requests and answers, for validation and for OpenAPI."""
+
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from prober.profile.changes import Kind
+from prober.profile.evidence import Basis, Verdict
+from prober.query.tree import Language
+from prober.records.marc import MarcType
+from prober.rewrite.result import Fidelity, Mode
+from prober.target import Protocol
+
+LONGEST_QUERY = 20_000
+MOST_RECORDS = 200
+
+
+class Asking(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    query: str = Field(max_length=LONGEST_QUERY, description="PQF if it starts with @, else CQL.")
+    language: Language | None = None
+
+
+class CheckAsking(Asking):
+    target: str
+
+
+class RewriteAsking(Asking):
+    target: list[str] = Field([], description="Names of targets.")
+    tag: list[str] = []
+    mode: Mode = Mode.WIDEN
+
+
+class SearchAsking(RewriteAsking):
+    limit: int = Field(10, ge=0, le=MOST_RECORDS, description="Records from each target.")
+    filter: bool = Field(False, description="Keep only records that match the query as written.")
+
+
+class Failure(BaseModel):
+    error: str
+    column: int | None = Field(None, description="Where a query went wrong, counting from 1.")
+
+
+class TargetOut(BaseModel):
+    name: str
+    address: str
+    protocol: Protocol
+    tags: list[str]
+    status: str | None = Field(description="Of its last audit: ok or failed.")
+    audited_at: str | None
+    report: str = Field(description="The path of its page.")
+
+
+class Targets(BaseModel):
+    targets: list[TargetOut]
+
+
+class CheckOut(BaseModel):
+    target: str
+    verdict: Verdict
+    basis: Basis
+    diagnostic: int | None
+    reason: str
+    evidence: list[dict[str, Any]]
+
+
+class RewriteOut(BaseModel):
+    target: str
+    query: str | None = Field(description="Null if it is unanswerable.")
+    language: Language
+    fidelity: Fidelity
+    steps: list[str]
+
+
+class Rewrites(BaseModel):
+    results: list[RewriteOut]
+
+
+class MarcOut(BaseModel):
+    leader: str
+    fields: list[dict[str, Any]]
+
+
+class RecordOut(BaseModel):
+    source: str
+    position: int
+    syntax: str
+    marc_type: MarcType | None
+    title: str | None
+    author: str | None
+    year: str | None
+    language: str | None
+    subjects: list[str]
+    undecided: bool
+    marc: MarcOut | None = Field(description="MARC-in-JSON.")
+    text: str | None
+
+
+class SearchOut(BaseModel):
+    target: str
+    sent: str | None
+    fidelity: Fidelity | None
+    steps: list[str]
+    hits: int | None = Field(description="Null, never 0, if the search failed or is unanswerable.")
+    records: list[RecordOut]
+    examined: int
+    share_kept: float | None
+    searches: int
+    warnings: list[str]
+    error: str | None
+
+
+class Searches(BaseModel):
+    results: list[SearchOut]
+
+
+class ChangeOut(BaseModel):
+    id: int
+    target: str
+    at: str
+    kind: Kind
+    what: str
+    before: str | None
+    after: str | None
+    detail: str
+    leaves: list[str]
+
+
+class Changes(BaseModel):
+    changes: list[ChangeOut]
