@@ -160,3 +160,71 @@ def _move_keys_to_logins(db: Database) -> None:
         db.execute("UPDATE targets SET name = ?, address = ? WHERE id = ?", (renamed, bare, id_))
         db.execute("INSERT OR IGNORE INTO logins VALUES (?, '', '', '', '', '', '')", (id_,))
         db.execute("UPDATE logins SET parameters = ? WHERE target_id = ?", (secret, id_))
+
+
+# A term's other columns hold text as it is compared: see key_of. `record` has it as it was given.
+_THESAURI = """
+CREATE TABLE thesauri (
+    id INTEGER PRIMARY KEY,
+    name TEXT NOT NULL UNIQUE,
+    about TEXT NOT NULL,
+    scheme TEXT,
+    loaded_at TEXT NOT NULL,
+    first_row INTEGER NOT NULL,
+    last_row INTEGER NOT NULL
+);
+CREATE TABLE thesaurus_terms (
+    id INTEGER PRIMARY KEY,
+    thesaurus INTEGER NOT NULL,
+    term_id TEXT NOT NULL,
+    label TEXT NOT NULL,
+    identifier TEXT NOT NULL,
+    name TEXT NOT NULL,
+    qualifier TEXT NOT NULL,
+    type TEXT NOT NULL,
+    language TEXT NOT NULL,
+    vocabulary TEXT NOT NULL,
+    status TEXT NOT NULL,
+    approval TEXT NOT NULL,
+    category TEXT NOT NULL,
+    created TEXT NOT NULL,
+    modified TEXT NOT NULL,
+    is_start INTEGER NOT NULL,
+    record TEXT NOT NULL
+);
+CREATE INDEX terms_by_identifier ON thesaurus_terms (thesaurus, identifier);
+CREATE INDEX terms_by_name ON thesaurus_terms (thesaurus, name);
+CREATE INDEX terms_by_qualifier ON thesaurus_terms (thesaurus, qualifier);
+CREATE VIRTUAL TABLE thesaurus_text USING fts5 (
+    name, note, created_by, modified_by, rest, tokenize = ascii, columnsize = 0
+);
+CREATE TABLE thesaurus_relations (
+    term INTEGER NOT NULL,
+    type TEXT NOT NULL,
+    place INTEGER NOT NULL,
+    other INTEGER,
+    missing_id TEXT,
+    missing_name TEXT,
+    PRIMARY KEY (term, type, place)
+) WITHOUT ROWID;
+CREATE TABLE thesaurus_words (
+    thesaurus INTEGER NOT NULL REFERENCES thesauri (id) ON DELETE CASCADE,
+    term_id TEXT NOT NULL,
+    words TEXT NOT NULL,
+    PRIMARY KEY (thesaurus, term_id)
+);
+CREATE TABLE counts (
+    target_id INTEGER NOT NULL REFERENCES targets (id) ON DELETE CASCADE,
+    query TEXT NOT NULL,
+    hits INTEGER NOT NULL,
+    at TEXT NOT NULL,
+    PRIMARY KEY (target_id, query)
+)
+"""
+
+
+@migrations()
+def m003_thesauri(db: Database) -> None:
+    for statement in _THESAURI.split(";"):
+        db.execute(statement)
+    db.execute("PRAGMA user_version = 3")

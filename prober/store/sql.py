@@ -3,7 +3,7 @@
 import json
 import sqlite3
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,7 @@ _JSON_COLUMNS = {
     "names",
     "relations",
     "leaves",
+    "about",
 }
 
 
@@ -30,6 +31,7 @@ class Sql:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._lock = threading.RLock()
+        self._defined: set[str] = set()
         with sqlite_errors(path):
             self._connection = connect(path, "rw")
 
@@ -65,6 +67,17 @@ class Sql:
     def tuples(self, sql: str, *parameters: object) -> list[Any]:
         with self._lock, sqlite_errors(self._path):
             return self._run(sql, parameters).fetchall()
+
+    def named(self, sql: str, parameters: Mapping[str, object]) -> list[Any]:
+        """As `tuples`, for parameters as in `:name`."""
+        with self._lock, sqlite_errors(self._path):
+            return self._connection.execute(sql, parameters).fetchall()
+
+    def define(self, name: str, function: Callable[[str, str], bool]) -> None:
+        if name not in self._defined:
+            with self._lock:
+                self._connection.create_function(name, 2, function, deterministic=True)
+            self._defined.add(name)
 
     def value(self, sql: str, *parameters: object) -> Any:
         """The first column of the first row, or None."""
