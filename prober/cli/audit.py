@@ -43,7 +43,7 @@ def audit(
     suite: Annotated[
         list[Path] | None,
         typer.Option(
-            metavar="FILE", help="Searches that must hold, or the word bath. Exit 1 if not."
+            metavar="FILE", help="Searches that must hold, or bath or zthes. Exit 1 if not."
         ),
     ] = None,
     timeout: Timeout = DEFAULT_TIMEOUT,

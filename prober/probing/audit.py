@@ -10,6 +10,7 @@ from prober.probing import calibration, controls, plan
 from prober.probing.combinations import CombinationProbe
 from prober.probing.contact import make_contact, read_explain
 from prober.probing.containment import measure_containment
+from prober.probing.elements import witness_elements
 from prober.probing.features import note_response_times, probe_features
 from prober.probing.lab import Lab
 from prober.probing.sampling import take_sample
@@ -55,7 +56,7 @@ async def audit(
         claims = earlier.explain if earlier else None
         if Probe.EXPLAIN not in options.skips:
             claims = await read_explain(session, claims)
-        contact = await make_contact(session, claims)
+        contact = await make_contact(session, claims, options.suites)
     except BudgetSpentError:
         raise SessionError(Trouble.BUDGET, "the budget ran out before any search worked") from None
     study = Study(session, contact, earlier.traits if earlier else Traits(), options.skips)
@@ -108,6 +109,8 @@ class _Audit:
             await self._run_suite(suite)
         if options.depth is not Depth.QUICK:
             await self._standard(options)
+        for suite in options.suites:
+            await witness_elements(study, suite)
 
     async def _standard(self, options: AuditOptions) -> None:
         study, lab = self._study, self._lab
@@ -156,7 +159,8 @@ class _Audit:
     async def _run_suite(self, suite: Suite) -> None:
         study = self._study
         profile = _profile(study, self._name)
-        leaves = [profile.native(leaf) for r in suite.requirements for leaf in r.leaves]
+        plain = (required for required in suite.requirements if not required.element)
+        leaves = [profile.native(leaf) for r in plain for leaf in r.leaves_in(study.language)]
         by_use: dict[Attribute | None, list[tuple[Attribute, ...]]] = {}
         for leaf in leaves:
             use = access_point(leaf.attributes)

@@ -1,14 +1,16 @@
 """First contact: read Explain, and find one search that the server takes."""
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from prober.probing.asker import PAUSES, Answer
 from prober.probing.plan import NONSENSE, access_points, plan_for
 from prober.profile.claims import IMPORTED, Explain
 from prober.profile.diagnostics import UNSUPPORTED_QUERY_TYPE, Cause, Diagnostic
 from prober.profile.evidence import Operation
+from prober.profile.suite import Suite
 from prober.query.tree import Language, Leaf, Shape, shape_of
 from prober.session.errors import SessionError, Trouble
 from prober.session.interface import Reply, Session
@@ -26,14 +28,16 @@ class Contact:
     """What every leaf needs besides its access point: on most servers, nothing."""
 
 
-async def make_contact(session: Session, explain: Explain | None) -> Contact:
+async def make_contact(
+    session: Session, explain: Explain | None, suites: Sequence[Suite] = ()
+) -> Contact:
     """Raises `SessionError` if no search can be made to work."""
     session.log.purpose = "first contact"
-    found = await _first_search(session, explain)
+    found = await _first_search(session, explain, suites)
     if isinstance(found, Diagnostic) and session.traits.language == Language.CQL:
         # The Czech national library refuses CQL, and takes PQF in x-pquery.
         session.traits = replace(session.traits, language=Language.PQF)
-        retried = await _first_search(session, explain)
+        retried = await _first_search(session, explain, suites)
         found = retried if isinstance(retried, Contact) else found
     if isinstance(found, Diagnostic):
         raise SessionError(Trouble.REFUSED, f"the server refuses every search: {found}")
@@ -69,10 +73,14 @@ async def _explain(session: Session, is_last_try: bool = False) -> Explain | Non
         return None
 
 
-async def _first_search(session: Session, explain: Explain | None) -> Contact | Diagnostic:
+async def _first_search(
+    session: Session, explain: Explain | None, suites: Sequence[Suite]
+) -> Contact | Diagnostic:
     language = Language(session.traits.language or Language.PQF)
     refusals: list[Diagnostic] = []
-    for use, base in _candidates(language, explain, refusals):
+    # A thesaurus may have no bib-1 access point at all.
+    own = [(leaf.attributes, ()) for suite in suites for _, leaf in suite.witnessed(language)][:2]
+    for use, base in chain(own, _candidates(language, explain, refusals)):
         leaf = Leaf(shape_of((*use, *base)), NONSENSE)
         reply = await _patiently(session, leaf)
         refusal = reply.refusal

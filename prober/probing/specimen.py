@@ -33,7 +33,7 @@ def sampling_mapping() -> Mapping:
 
 
 @cache
-def _stop_words() -> frozenset[str]:
+def stop_words() -> frozenset[str]:
     return frozenset(table("probes/witnesses.toml")["stop_words"].split())
 
 
@@ -59,7 +59,7 @@ class Passage(NamedTuple):
     def is_content(self, at: int, shortest: int = _SHORTEST_CONTENT) -> bool:
         word = self.words[at]
         long_enough = len(word) >= shortest or (len(word) > 1 and text.is_unspaced(word))
-        return long_enough and word.lower() not in _stop_words()
+        return long_enough and word.lower() not in stop_words()
 
 
 def remembered(work: F) -> F:
@@ -186,7 +186,7 @@ class Specimen:
         parts = [part for field in fields for part in field]
         # Zebra makes a field of each subfield, and many servers skip an initial article.
         shortened = [part[1:] for part in parts if len(part[0]) <= _LONGEST_ARTICLE and part[1:]]
-        bare = [kept for part in parts if (kept := [w for w in part if w not in _stop_words()])]
+        bare = [kept for part in parts if (kept := [w for w in part if w not in stop_words()])]
         # Some let a phrase run on from one field into the next.
         run_on = [[["", *(word for part in parts for word in part), ""]]]
         alone = dict.fromkeys(map(tuple, (*parts, *shortened, *bare)))

@@ -216,7 +216,7 @@ def _foreign_in(shape: Shape, language: Language) -> Attribute | None:
             if attribute.type == Type.USE and not is_name:
                 return attribute
         elif attribute.set == _CQL_NAME or (
-            is_name and attribute.type in (MODIFIERS, Type.RELATION)
+            is_name and attribute.set == BIB1 and attribute.type in (MODIFIERS, Type.RELATION)
         ):
             return attribute
     return None
