@@ -9,11 +9,15 @@ from pathlib import Path
 from prober.catalog.habit_file import read_habits
 from prober.cli import app
 from prober.demo.catalogue import generate
+from prober.demo.terms import subjects
 from prober.profile.suite import read_suite
 from prober.records.mapping import read_mapping
 from prober.records.marc import to_iso2709
 from prober.resources import resource
+from prober.thesaurus.schemes import Schemes
+from prober.thesaurus.zthes import zthes_xml
 from prober.tomlfile import Table
+from prober.xmltools import xml_bytes
 from tests.support import real_servers
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -29,9 +33,10 @@ def test_commands_and_library(prober, tmp_path):
         resource("data/habits/strict.toml").read_text().replace("false", "true")
     )
     (tmp_path / "partners.csv").write_text("name,url\nCollege,z.example.org:2100/main\n")
-    ports = {usual: str(real_servers.free_port()) for usual in ("2100", "8000")}
+    (tmp_path / "subjects.xml").write_bytes(xml_bytes(zthes_xml({}, subjects().terms)))
+    ports = {usual: str(real_servers.free_port()) for usual in ("2100", "2101", "8000")}
     script = "".join(blocks("commands.md", "console"))
-    script = re.sub(r"\b(2100|8000)\b", lambda found: ports[found[0]], script)
+    script = re.sub(r"\b(2100|2101|8000)\b", lambda found: ports[found[0]], script)
     with ExitStack() as stack:
         for command, shown in re.findall(r"^\$ prober (.*)\n((?:[^$\n].*\n)*)", script, re.M):
             words = shlex.split(command)
@@ -50,13 +55,15 @@ def test_commands_and_library(prober, tmp_path):
     exec(*blocks("library.md", "python"), {})
 
 
-def test_files():
+def test_files(tmp_path):
     def table(page):
         return Table.parse(*blocks(page, "toml"), page)
 
     assert read_mapping(table("catalog.md")).parts(4) == (4, 5)
     assert read_habits(table("habits.md")).count_cap == 10000
     assert len(read_suite(table("probing.md")).requirements) == 3
+    (tmp_path / "schemes.toml").write_text(*blocks("thesaurus.md", "toml"))
+    assert Schemes(tmp_path / "schemes.toml").known("ГРНТИ").use == 20
 
 
 def test_every_habit_is_described():

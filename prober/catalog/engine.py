@@ -148,7 +148,7 @@ class Catalog(Backend):
 
     def _usable(self, leaf: Operand) -> Leaf:
         assert isinstance(leaf, Leaf)
-        if not leaf.term.isascii() and any("\udc80" <= c <= "\udcff" for c in leaf.term):
+        if text.has_stray_bytes(leaf.term):
             raise RefusalError(125, "the term is not UTF-8")
         if not self._substitute:
             return leaf

@@ -15,6 +15,7 @@ from prober.cli import (
     demo,
     explain,
     export,
+    postings,
     queries,
     report,
     schedule,
@@ -22,6 +23,7 @@ from prober.cli import (
     serve,
     show,
     targets,
+    thesaurus,
 )
 from prober.cli.options import new_app
 from prober.cli.output import report_error
@@ -45,6 +47,10 @@ app.command()(report.report)
 app.command()(serve.serve)
 app.add_typer(targets.app, name="targets")
 app.add_typer(catalog.app, name="catalog")
+app.add_typer(thesaurus.app, name="thesaurus")
+thesaurus.app.command()(postings.postings)
+thesaurus.app.command()(postings.learn)
+thesaurus.app.command()(postings.evaluate)
 
 
 def _print_version(wanted: bool) -> None:

@@ -99,3 +99,13 @@ Timezone = Annotated[
 WindowOption = Annotated[
     str | None, typer.Option("--window", metavar="HH:MM-HH:MM", help="Work only at these hours.")
 ]
+ThesaurusArgument = Annotated[
+    str, typer.Argument(metavar="THESAURUS", help="A loaded one, or a Zthes target or address.")
+]
+TermArgument = Annotated[str, typer.Argument(metavar="TERM", help="Its id, name or code.")]
+SchemesOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--schemes", envvar="PROBER_SCHEMES", metavar="FILE", help="More classifications."
+    ),
+]

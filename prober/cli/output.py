@@ -4,8 +4,12 @@ import json
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from prober.errors import ProberError, QuerySyntaxError
+
+if TYPE_CHECKING:
+    from prober.xmltools import Element
 
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _STYLES = {
@@ -36,6 +40,17 @@ def print_json(value: Mapping[str, object]) -> None:
     is_utf8 = (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
     line = json.dumps(value, ensure_ascii=not is_utf8)
     print(_CONTROLS.sub(lambda match: f"\\u{ord(match[0]):04x}", line), flush=True)
+
+
+def print_xml(root: "Element") -> None:
+    from lxml import etree
+
+    text = etree.tostring(root, encoding="unicode", pretty_print=True)
+    safe = _CONTROLS.sub(
+        lambda match: match[0] if match[0] in "\n\t" else f"&#{ord(match[0])};", text
+    )
+    sys.stdout.flush()
+    sys.stdout.buffer.write(b'<?xml version="1.0" encoding="UTF-8"?>\n' + safe.encode())
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -121,6 +121,7 @@ def _input_lines() -> Iterator[str | QueryError]:
     from typing import cast
 
     from prober.query.tree import MAX_LENGTH
+    from prober.records.text import has_stray_bytes
     from prober.textfile import marked_encoding
 
     raw = cast(io.BufferedReader, sys.stdin.buffer)
@@ -132,7 +133,7 @@ def _input_lines() -> Iterator[str | QueryError]:
             while line and not line.endswith("\n"):
                 line = stream.readline(MAX_LENGTH)
             yield QueryError(f"the query is longer than the limit of {MAX_LENGTH:,} characters")
-        elif not line.isascii() and any("\udc80" <= character <= "\udcff" for character in line):
+        elif has_stray_bytes(line):
             yield QueryError("the line is not UTF-8: save the file as UTF-8 or UTF-16")
         else:
             yield line.strip()

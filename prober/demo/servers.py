@@ -1,6 +1,6 @@
 """The demo's servers."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterable
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
 
@@ -8,10 +8,9 @@ from prober.catalog.engine import Catalog
 from prober.catalog.habit_file import read_habits
 from prober.catalog.habits import Misbehaving
 from prober.catalog.loading import temporary_index
-from prober.demo.catalogue import generate
 from prober.listener import listening
 from prober.records.mapping import default_mapping
-from prober.records.marc import MarcType
+from prober.records.marc import MarcRecord, MarcType
 from prober.resources import resource
 from prober.target import Address, Protocol, Target
 from prober.tomlfile import Table
@@ -28,8 +27,8 @@ class DemoServer:
 
 
 @asynccontextmanager
-async def demo_servers() -> AsyncIterator[list[DemoServer]]:
-    entries = ((record, MarcType.MARC21, TAG) for record in generate(RECORDS))
+async def demo_servers(records: Iterable[MarcRecord]) -> AsyncIterator[list[DemoServer]]:
+    entries = ((record, MarcType.MARC21, TAG) for record in records)
     async with AsyncExitStack() as stack:
         database = stack.enter_context(temporary_index(entries, default_mapping()))
         engine = Catalog(database, default_mapping())

@@ -142,8 +142,30 @@ def numbered(text: str) -> Shape:
 
 
 @cache
+def thesaurus_names() -> dict[Attribute, str]:
+    """The attributes of the Zthes-1, XD-1 and util sets that have names here."""
+    data, found = table("data/zthes.toml"), {}
+    for point in data["access_points"]:
+        name, value = point["use"].split()
+        if "name" in point:
+            found[Attribute(int(Type.USE), int(value), str(set_oid(name)))] = point["name"]
+    for key, entry in data["types"].items():
+        name, type_ = key.split()
+        for value, title in entry["values"].items():
+            found[numbered(f"{type_}={value}")[0]._replace(set=str(set_oid(name)))] = title
+    return found
+
+
+@cache
+def thesaurus_types() -> dict[Attribute, str]:
+    """The names of their types, each under its attribute with the value 0."""
+    entries = ((*key.split(), entry) for key, entry in table("data/zthes.toml")["types"].items())
+    return {Attribute(int(t), 0, str(set_oid(name))): entry["name"] for name, t, entry in entries}
+
+
+@cache
 def named_attributes() -> tuple[Attribute, ...]:
-    """Every attribute that has a name here."""
+    """Every bib-1 attribute that has a name here."""
     tables = ((int(type_), table("data/bib1.toml").get(type_name(type_), {})) for type_ in Type)
     return tuple(Attribute(type_, int(value)) for type_, names in tables for value in names)
 
@@ -158,6 +180,8 @@ def attribute_name(attribute: Attribute) -> str:
     type_, value, oid = attribute
     if value == "omitted":
         return f"no {'Use' if type_ == Type.USE else type_name(type_)} attribute"
+    if oid != BIB1 and attribute in thesaurus_names():
+        return thesaurus_names()[attribute]
     if isinstance(value, str):
         return value if type_ <= Type.USE else f"{type_name(type_)} {value}"
     if oid != BIB1:

@@ -39,6 +39,11 @@ def masked_runs(text: str) -> list[list[str]]:
     return [_MASKED_WORD.findall(run) for run in _RUN.findall(fold(text))]
 
 
+def has_stray_bytes(text: str) -> bool:
+    """Whether it came from bytes that were not UTF-8."""
+    return not text.isascii() and any("\udc80" <= character <= "\udcff" for character in text)
+
+
 def is_unspaced(text: str) -> bool:
     return not text.isascii() and bool(_IS_UNSPACED.search(text))
 

@@ -72,7 +72,7 @@ class Roster:
     """For one event loop. It reads through `cache`, so that a wait to write holds up no reader."""
 
     def __init__(self, cache: Cache, store: Store, offer: Offer) -> None:
-        self.cache, self.offer, self._store = cache, offer, store
+        self.cache, self.offer, self.store = cache, offer, store
         self._members: OrderedDict[str, Member] = OrderedDict()
         self._listed: tuple[object, list[Target]] = None, []
 
@@ -122,4 +122,4 @@ class Roster:
         lessons: Sequence[Finding],
         seen: Sequence[Observation],
     ) -> None:
-        await asyncio.to_thread(self._store.save_lessons, target, language, lessons, seen)
+        await asyncio.to_thread(self.store.save_lessons, target, language, lessons, seen)

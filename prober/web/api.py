@@ -26,7 +26,7 @@ PREFIX = "/api/v1"
 LINES = "application/x-ndjson"
 
 _FAILURES: dict[int | str, dict[str, Any]] = {"4XX": {"model": models.Failure}}
-_STREAMED: dict[int | str, dict[str, Any]] = {200: {"content": {LINES: {}}}}
+STREAMED: dict[int | str, dict[str, Any]] = {200: {"content": {LINES: {}}}}
 _MOST_CHANGES = 1000
 
 router = APIRouter(prefix=PREFIX, responses=_FAILURES)
@@ -35,6 +35,17 @@ router = APIRouter(prefix=PREFIX, responses=_FAILURES)
 def answer(value: object, status: int = 200) -> Response:
     """The models describe the answers. To pass each through one would double its cost."""
     return Response(json.dumps(value), status, media_type="application/json")
+
+
+async def answer_for_each(
+    request: Request, members: list[Member], results: AsyncIterator[dict[str, object]]
+) -> Response:
+    """Line by line as they come, if the client accepts that. Else all at once, in order."""
+    if LINES in request.headers.get("accept", ""):
+        lines = (json.dumps(result) + "\n" async for result in results)
+        return StreamingResponse(lines, media_type=LINES, headers={"x-accel-buffering": "no"})
+    by_name = {result["target"]: result async for result in results}
+    return answer({"results": [by_name[member.target.name] for member in members]})
 
 
 def _audited(member: Member) -> Member:
@@ -96,7 +107,7 @@ async def check(request: Request, asking: Annotated[models.CheckAsking, Query()]
     return answer(check_json(asking.target, found, roster.cache.observations(found.evidence)))
 
 
-@router.get("/search", response_model=models.Searches, responses=_STREAMED)
+@router.get("/search", response_model=models.Searches, responses=STREAMED)
 async def search(request: Request, asking: Annotated[models.SearchAsking, Query()]) -> Response:
     """Rewrite, send, learn and fetch. Accept `application/x-ndjson` for each result as it comes."""
     service, query = service_of(request), parse_query(asking.query, asking.language)
@@ -114,14 +125,10 @@ async def search(request: Request, asking: Annotated[models.SearchAsking, Query(
                 service.metrics.searches.labels("api", outcome).inc()
                 yield result.to_json()
 
-    if LINES in request.headers.get("accept", ""):
-        lines = (json.dumps(result) + "\n" async for result in results())
-        return StreamingResponse(lines, media_type=LINES, headers={"x-accel-buffering": "no"})
-    by_name = {result["target"]: result async for result in results()}
-    return answer({"results": [by_name[member.target.name] for member in members]})
+    return await answer_for_each(request, members, results())
 
 
-@router.post("/search", response_model=models.Searches, responses=_STREAMED)
+@router.post("/search", response_model=models.Searches, responses=STREAMED)
 async def search_by_post(request: Request, asking: models.SearchAsking) -> Response:
     return await search(request, asking)
 

@@ -8,7 +8,16 @@ from starlette.responses import Response
 
 from prober.errors import ProberError, QueryError
 from prober.query import language_of, parse_query
-from prober.query.bib1 import Type, attribute_name, named_attributes, set_name, set_oid, type_name
+from prober.query.bib1 import (
+    Type,
+    attribute_name,
+    named_attributes,
+    set_name,
+    set_oid,
+    thesaurus_names,
+    thesaurus_types,
+    type_name,
+)
 from prober.query.index_map import default_index_map, to_rpn
 from prober.query.tree import BIB1, Attribute, Boolean, Leaf, Operator, Query, TermType, size_of
 from prober.records.marc import MarcError
@@ -45,15 +54,24 @@ def _tree(node: Query) -> dict[str, object]:
     if isinstance(node, Boolean) and node.operator is not Operator.PROX:
         return {"operator": node.operator, "operands": [_tree(each) for each in node.operands]}
     is_plain = isinstance(node, Leaf) and node.term_type is TermType.GENERAL
-    if not (isinstance(node, Leaf) and is_plain and all(map(_is_offered, node.attributes))):
-        raise QueryError("the builder has no control for it")
-    use = next((a for a in node.attributes if a.type == Type.USE), None)
-    values = {a.type: a.value for a in node.attributes}
-    return {"set": set_name(use.set if use else BIB1), "values": values, "term": node.term}
+    if isinstance(node, Leaf) and is_plain:
+        oid = next((a.set for a in node.attributes if a.type == Type.USE), BIB1)
+        if all(a.type == Type.USE or a in _offered_with(oid) for a in node.attributes):
+            values = {_key(a): a.value for a in node.attributes}
+            return {"set": set_name(oid), "values": values, "term": node.term}
+    raise QueryError("the builder has no control for it")
 
 
-def _is_offered(attribute: Attribute) -> bool:
-    return attribute.type == Type.USE or attribute in named_attributes()
+def _offered_with(oid: str) -> list[Attribute]:
+    """The further attributes that go with the access points of a set."""
+    is_for_thesauri = any(attribute.set == oid for attribute in thesaurus_names())
+    known = thesaurus_names() if is_for_thesauri else named_attributes()
+    return [attribute for attribute in known if attribute.type != Type.USE]
+
+
+def _key(attribute: Attribute) -> int | str:
+    is_plain = attribute.type == Type.USE or attribute.set == BIB1
+    return attribute.type if is_plain else f"{set_name(attribute.set)} {attribute.type}"
 
 
 class ChoicesAsking(BaseModel):
@@ -67,7 +85,8 @@ async def choices(request: Request, asking: ChoicesAsking) -> Response:
     """The attributes of a set, each with the number of the targets on which it works or fails."""
     members = list(map(service_of(request).roster.member, dict.fromkeys(asking.target)))
     oid = set_oid(asking.set) or BIB1
-    uses = [a for a in named_attributes() if a.type == Type.USE and a.set == oid]
+    named = (*named_attributes(), *thesaurus_names())
+    uses = [a for a in named if a.type == Type.USE and a.set == oid]
     local = (
         use
         for member in members
@@ -77,16 +96,16 @@ async def choices(request: Request, asking: ChoicesAsking) -> Response:
         and member.profile.check_shape(shape).verdict.works
     )
     chosen = Attribute(int(Type.USE), asking.use or 1016, oid)
-    types: dict[int, list[object]] = {
-        int(Type.USE): [_choice(members, u) for u in dict.fromkeys((*uses, *local))]
+    types: dict[Attribute, list[object]] = {
+        chosen: [_choice(members, u) for u in dict.fromkeys((*uses, *local))]
     }
-    for value in named_attributes():
-        if value.type != Type.USE:
-            types.setdefault(value.type, []).append(_choice(members, chosen, value))
-    sets = dict.fromkeys(
-        a.set for a in (*named_attributes(), *(u for m in members for u in m.searches.shapes))
-    )
-    listed = [{"type": t, "name": type_name(t), "values": values} for t, values in types.items()]
+    for value in _offered_with(oid):
+        types.setdefault(value._replace(value=0), []).append(_choice(members, chosen, value))
+    sets = dict.fromkeys(a.set for a in (*named, *(u for m in members for u in m.searches.shapes)))
+    listed = [
+        {"type": _key(a), "name": thesaurus_types().get(a, type_name(a.type)), "values": values}
+        for a, values in types.items()
+    ]
     return answer({"sets": list(map(set_name, sets)), "types": listed})
 
 

@@ -1,4 +1,4 @@
-"""The workbench's page, and the report's pages as they are now."""
+"""The workbench's pages, and the report's pages as they are now."""
 
 import asyncio
 from collections.abc import Sequence
@@ -32,6 +32,11 @@ def page(template: str, status: int = 200, root: str = "", **values: object) -> 
 @router.get("/")
 async def workbench(request: Request) -> Response:
     return page("workbench.html", may_search=not is_from_elsewhere(request.headers))
+
+
+@router.get("/thesaurus")
+async def thesaurus(request: Request) -> Response:
+    return page("thesaurus.html", may_search=not is_from_elsewhere(request.headers))
 
 
 class LiveReport:

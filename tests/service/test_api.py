@@ -15,7 +15,7 @@ from tests.support.real_servers import zoomsh_counts
 from tests.support.service import command, service
 
 HABITS = 'uses = [4, 21, 1003, 1016]\nrefuse = ["4=1"]\n'
-PHRASE = 'dc.title adj "natural history"'
+PHRASE = 'dc.title adj "Евгений Онегин"'
 TOKEN = "correct-horse"
 
 
@@ -63,6 +63,7 @@ def test_it_answers_as_the_commands_do(world):
     posted = world.http.post("/api/v1/rewrite", json={"target": ["town"], "query": PHRASE})
     assert posted.json()["results"] == [printed("rewrite", "town", PHRASE)]
     found = world.get("search", target="town", query=PHRASE, filter=True).json()["results"]
+    assert found[0]["records"]
     assert found == [printed("search", PHRASE, "-t", "town", "--filter")]
 
 

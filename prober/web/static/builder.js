@@ -1,11 +1,11 @@
 // The query builder. A node is a group {operator, operands} or a leaf {set, values, term}.
+// A key of `values` is a type of bib-1, or a type with its set, as in "util 5".
 import { ask, byId, complain, make } from "./common.js";
 
 const USE = 1;
 const OPERATORS = { and: "all of these (AND)", or: "any of these (OR)", not: "the first, without the rest (NOT)" };
 
-const newLeaf = () => ({ set: "bib-1", values: { [USE]: 1016 }, term: "" });
-const quoted = (text) => (/^[\p{L}\p{N}=._-]+$/u.test(text) ? text : `"${text.replace(/["\\]|^@/g, "\\$&")}"`);
+export const quoted = (text) => (/^[\p{L}\p{N}=._-]+$/u.test(text) ? text : `"${text.replace(/["\\]|^@/g, "\\$&")}"`);
 
 function toPqf(node) {
   if (node.operands) {
@@ -16,14 +16,15 @@ function toPqf(node) {
   }
   if (!node.term.trim()) return "";
   const { [USE]: use, ...others } = node.values;
+  // A set that is named holds for the attributes after it. Keys that are numbers come first.
   const words = Object.entries(others).map(([type, value]) => `@attr ${type}=${value}`);
-  // A set that is named holds for the attributes after it, so it goes last.
   if (use && node.set !== "bib-1") words.push(`@attr ${node.set} ${quoted(`1=${use}`)}`);
   else if (use) words.unshift(`@attr ${quoted(`1=${use}`)}`);
   return [...words, quoted(node.term.trim())].join(" ");
 }
 
-export function queryBuilder(chosenTargets, onChange) {
+export function queryBuilder(chosenTargets, onChange, usual = { set: "bib-1", use: 1016 }) {
+  const newLeaf = () => ({ set: usual.set, values: { [USE]: usual.use }, term: "" });
   let root = { operator: "and", operands: [newLeaf()] };
   let choices = new Map();
   let fillers = [];
@@ -78,7 +79,9 @@ export function queryBuilder(chosenTargets, onChange) {
     };
     set.onchange = () => {
       leaf.set = set.value;
-      delete leaf.values[USE];
+      leaf.values = {};
+      selects.forEach((_, type) => type !== USE && selects.delete(type));
+      further.replaceChildren();
       changed();
       fill().catch(complain);
     };

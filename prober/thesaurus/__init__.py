@@ -1,0 +1,1 @@
+"""Thesauri and classifications: load, search, serve, and count their terms in catalogues."""
