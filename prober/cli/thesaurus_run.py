@@ -81,7 +81,9 @@ async def postings_on(
 
 def print_postings(term: Term, postings: Sequence[Posting], with_queries: bool = True) -> None:
     say(f"{term.name} [{term.id}]")
-    counts = (p.status if p.hits is None else f"{p.hits:,}" for p in postings)
+    counts = (
+        p.status if p.hits is None else "about " * p.estimate + f"{p.hits:,}" for p in postings
+    )
     print_table(
         ("Target", "Records", "Fidelity", "Way", "Access point"),
         ((p.target, n, p.fidelity, p.way, p.field) for p, n in zip(postings, counts, strict=True)),
@@ -89,6 +91,8 @@ def print_postings(term: Term, postings: Sequence[Posting], with_queries: bool =
     for posting in postings if with_queries else ():
         if posting.sent:
             say(f"{posting.target}: {posting.sent}")
+            for step in posting.steps:
+                say(f"  - {step}")
 
 
 def print_sql(source: Source, query: Query, as_json: bool) -> None:

@@ -36,7 +36,7 @@ def read_thesaurus(
             format_ = (
                 "xml" if tag else "json-ld" if re.match(r"\s*(\{|\[\s*\{)", text) else "turtle"
             )
-            found = read_skos(_DECLARATION.sub("", text), format_, language)
+            found = read_skos(re.sub("\r\n?", "\n", _DECLARATION.sub("", text)), format_, language)
     except XmlError as error:
         raise ProberError(f"{path} is not well-formed XML: {error}") from None
     except ProberError as error:
@@ -48,9 +48,9 @@ def read_thesaurus(
 
 def _decoded(path: Path, data: bytes, given: str | None) -> str:
     declared = _DECLARED.match(data)
-    named = declared[1].decode() if declared and b"16" not in declared[1] else "utf-8"
+    named = declared[1].decode() if declared and b"16" not in declared[1] else "UTF-8"
     # An editor that saves as UTF-8 or UTF-16 leaves the old declaration in place.
-    for encoding in [marked_encoding(data) or given or "utf-8"] + [named] * (not given):
+    for encoding in [marked_encoding(data) or given or "UTF-8"] + [named] * (not given):
         try:
             return data.decode(encoding)
         except LookupError:

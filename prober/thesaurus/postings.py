@@ -8,6 +8,7 @@ from datetime import timedelta
 from prober.clock import now
 from prober.fleet.connect import Connector
 from prober.fleet.parallel import as_they_finish
+from prober.profile.traits import Counts
 from prober.query import to_pqf
 from prober.rewrite.result import Fidelity
 from prober.search.roster import Member, Roster, member_of
@@ -20,6 +21,7 @@ from prober.xmltools import Element, add
 KEEP_COUNTS = timedelta(hours=24)
 
 _MOST_AT_ONCE = 200
+_ROUND = 50
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,8 @@ class Posting:
     fidelity: Fidelity | None = None
     steps: tuple[str, ...] = ()
     hits: int | None = None
+    estimate: bool = False
+    """Whether the count is by words, or may have been capped or rounded."""
     counted_at: str | None = None
     cached: bool = False
     error: str | None = None
@@ -43,7 +47,8 @@ class Posting:
         """A count that is not known has no hitCount."""
         parts = {"SourceDB": self.target, "fieldName": self.field, "hitCount": self.hits}
         more = {"way": self.way, "fidelity": self.fidelity, "query": self.sent, "error": self.error}
-        add_filled(add(term, "postings", status=self.status), parts | more)
+        marks = {"status": self.status} | ({"estimate": "true"} if self.estimate else {})
+        add_filled(add(term, "postings", **marks), parts | more)
 
 
 def count_postings(
@@ -71,6 +76,8 @@ async def _count(
         return Posting(
             target.name, "failed", error="it has no profile yet: run `prober audit` on it"
         )
+    if member.profile.traits.counts == Counts.INVENTED:
+        return Posting(target.name, "failed", error="its audit found that it invents its counts")
     approach = first_supported(clues, member)
     if approach is None:
         why = "it has no access point for this term" + ", and the term has no learnt words" * (
@@ -99,4 +106,15 @@ async def _count(
     if approach.left_out:
         fidelity = Fidelity.WIDER if fidelity is Fidelity.EXACT else fidelity
         steps += (f"the words of {approach.left_out} ancestors are left out, for the query's size",)
-    return replace(posting, sent=rewrite.query, fidelity=fidelity, steps=steps)
+    doubts = _doubts(posting.hits, member.profile.traits.counts)
+    estimate = bool(doubts) or approach.way is Way.WORDS
+    return replace(
+        posting, sent=rewrite.query, fidelity=fidelity, steps=steps + doubts, estimate=estimate
+    )
+
+
+def _doubts(hits: int | None, counts: str | None) -> tuple[str, ...]:
+    """An audit cannot see a cap that its own searches do not reach."""
+    if hits and counts == Counts.ESTIMATED:
+        return ("the server caps or rounds its counts",)
+    return ("so round a count may be the server's cap",) if hits and not hits % _ROUND else ()

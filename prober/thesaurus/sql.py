@@ -17,6 +17,7 @@ MOST_MASKS = 4
 
 _SIGNS = ("<", "<=", ">=", ">", "<>")
 _COMPOUNDS = {Operator.AND: "INTERSECT", Operator.OR: "UNION", Operator.NOT: "EXCEPT"}
+_JOINTS = {Operator.AND: " AND ", Operator.OR: " OR ", Operator.NOT: " AND NOT "}
 _WITH_WORDS = ("name", "note", "created_by", "modified_by", "rest")
 _INDEXED = ("identifier", "name", "qualifier")
 _IN_WORDS = {"part", "all", "any", "first", "last", "each", "unpunctuated"}
@@ -36,34 +37,58 @@ class Selection:
         return f":{name}"
 
 
+@dataclass(frozen=True)
+class _Scan:
+    """A test of each row."""
+
+    condition: str
+
+    def __str__(self) -> str:
+        scope = "id BETWEEN :first AND :last"
+        return f"SELECT id FROM thesaurus_terms WHERE {scope} AND ({self.condition})"
+
+
 def select(query: Query) -> Selection:
     """Of leaves. Raises `UnsupportedError`."""
     if size_of(query) > MOST_LEAVES:
         raise UnsupportedError(6, f"more than {MOST_LEAVES} terms")
     selection = Selection()
-    selection.sql = _node(query, selection, 0)
+    selection.sql = str(_node(query, selection, 0))
     return selection
 
 
-def _node(node: Query, selection: Selection, level: int) -> str:
+def _node(node: Query, selection: Selection, level: int) -> str | _Scan:
     if isinstance(node, Leaf):
         return _leaf(node, selection)
     if not isinstance(node, Boolean):
         raise UnsupportedError(18, "a result set")
-    if node.operator is Operator.PROX or level >= MOST_LEVELS:
-        raise UnsupportedError(
-            *((110, "prox") if node.operator is Operator.PROX else (6, "it is nested too deeply"))
+    if node.operator is Operator.PROX:
+        raise UnsupportedError(110, "prox")
+    if level >= MOST_LEVELS:
+        raise UnsupportedError(6, "it is nested too deeply")
+    parts = [_node(operand, selection, level + 1) for operand in node.operands]
+    tests = [part.condition for part in parts if isinstance(part, _Scan)]
+    found = [part for part in parts if not isinstance(part, _Scan)]
+    joined = _JOINTS[node.operator].join(f"({test})" for test in tests)
+    if not found:
+        return _Scan(joined)
+    if tests and (
+        node.operator is Operator.AND or (node.operator is Operator.NOT and parts[0] in found)
+    ):
+        # A test that no index serves is put only to the rows that the others find.
+        rows = f" {_COMPOUNDS[node.operator]} ".join(found)
+        return (
+            f"SELECT id FROM thesaurus_terms WHERE id IN ({rows}){_JOINTS[node.operator]}{joined}"
         )
-    parts = (_node(operand, selection, level + 1) for operand in node.operands)
-    return "SELECT id FROM (" + f" {_COMPOUNDS[node.operator]} ".join(parts) + ")"
+    return "SELECT id FROM (" + f" {_COMPOUNDS[node.operator]} ".join(map(str, parts)) + ")"
 
 
-def _where(condition: str, is_indexed: bool = False) -> str:
-    scope = "thesaurus = :thesaurus" if is_indexed else "id BETWEEN :first AND :last"
-    return f"SELECT id FROM thesaurus_terms WHERE {scope} AND ({condition})"
+def _where(condition: str, is_indexed: bool = False) -> str | _Scan:
+    indexed = f"SELECT id FROM thesaurus_terms WHERE thesaurus = :thesaurus AND ({condition})"
+    return indexed if is_indexed else _Scan(condition)
 
 
-def _leaf(leaf: Leaf, selection: Selection) -> str:
+def _leaf(leaf: Leaf, selection: Selection) -> str | _Scan:
     point, asked = understood(leaf)
     term = leaf.term
     if len(term) > LONGEST_TERM:
@@ -91,7 +116,7 @@ def _leaf(leaf: Leaf, selection: Selection) -> str:
     return _where(" OR ".join(tests) or "0", column in _INDEXED)
 
 
-def _admin(term: str) -> str:
+def _admin(term: str) -> str | _Scan:
     if key_of(term) == "whole":
         raise UnsupportedError(123, "the record of the whole thesaurus is found only by itself")
     return _where("is_start") if key_of(term) == "start" else _NOTHING
@@ -103,16 +128,13 @@ def _related(point: AccessPoint, term: str, selection: Selection) -> str:
     return f"SELECT other AS id FROM thesaurus_relations WHERE term IN ({named}){kind} AND other"
 
 
-def _compared(point: AccessPoint, asked: frozenset[str], term: str, selection: Selection) -> str:
+def _compared(
+    point: AccessPoint, asked: frozenset[str], term: str, selection: Selection
+) -> str | _Scan:
     is_date, column = point.match == "date", point.columns[0]
     sign = next((sign for sign in _SIGNS if sign in asked), "=")
-    if (point.match == "words" and point.columns != ("name",)) or asked & {
-        "left",
-        "mask",
-        "z3958",
-        "all",
-        "any",
-    }:
+    is_prose = point.match == "words" and point.columns != ("name",)
+    if is_prose or asked & {"left", "mask", "z3958", "all", "any"}:
         raise UnsupportedError(123 if is_date else 117, f"not on {point.name}")
     bounds = (
         list(zip((">=", "<="), term.split(), strict=False)) if "within" in asked else [(sign, term)]

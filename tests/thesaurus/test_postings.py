@@ -23,6 +23,7 @@ HABITS = {
     # It claims to search local codes, and searches keywords.
     "udc": 'uses = [4, 14, 1016]\nunknown_use = "keyword"',
     "subjects": "uses = [4, 21, 1016]",
+    "capped": "uses = [4, 20, 1016]\ncount_cap = 50",
     # It has both codes, and drops truncation without a word.
     "wordy": 'uses = [4, 14, 20, 1016]\nignore = ["5=*"]',
 }
@@ -127,6 +128,12 @@ def test_counts_are_cached_and_a_failure_is_never_0(thesaurus, world):
     assert (third.status, third.json["status"], third.json["hits"]) == (1, "failed", None)
 
 
+def test_words_and_capped_counts_are_estimates(thesaurus):
+    found = thesaurus("postings", "shelves", "N", "-t", "coded", "capped", "wordy", "--json").lines
+    assert [posting["estimate"] for posting in found] == [False, True, True]
+    assert "about 50 " in thesaurus("postings", "shelves", "N", "-t", "capped").out
+
+
 def test_postings_of_a_remote_term(thesaurus, world):
     with served_thesauri(world.folder) as host:
         ran = thesaurus(
@@ -146,7 +153,7 @@ def test_from_a_search_to_a_narrower_term_and_its_records(browser, world):
         page.locator("#terms").get_by_role("link", name="The earth").click()
         page.locator("#tree").get_by_role("link", name="Waters").click()
         expect(page.locator("#ancestors")).to_have_text("Nature › The earth ›")
-        expect(page.locator("#facts")).to_contain_text("(udc 556)")
+        expect(page.locator("#facts")).to_contain_text("556, in udc")
         expect(page.locator("#postings tr", has_text="dead")).to_contain_text("failed")
         page.reload()
         count = holding("084", "NEW")

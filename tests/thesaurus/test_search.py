@@ -1,3 +1,5 @@
+from random import Random
+
 import pytest
 
 from tests.thesaurus.queries import EXAMPLES_OF_THE_PAPER, NAME, TABLE_12
@@ -59,3 +61,22 @@ def test_the_sql_holds_no_term(prober, found):
 
 def test_a_mistyped_thesaurus(prober, found):
     assert "did you mean computing?" in prober("thesaurus", "search", "computin", "a").err
+
+
+def test_operators_are_those_of_sets(found):
+    """Some leaves are looked up, and others tested row by row."""
+    leaves = ["rec.lang = ru", "rec.creationDate = 2017", "dc.title = Калькулятор", "zthes.nt = 1"]
+    sets = {leaf: set(found(leaf)) for leaf in leaves}
+    operators = {"and": set.intersection, "or": set.union, "not": set.difference}
+    random = Random(1)
+
+    def drawn(depth):
+        if not depth:
+            return random.choice(list(sets.items()))
+        name = random.choice(list(operators))
+        parts = [drawn(random.randrange(depth)) for _ in range(random.randint(2, 3))]
+        text = f" {name} ".join(f"({query})" for query, _ in parts)
+        return text, operators[name](*(ids for _, ids in parts))
+
+    for query, ids in (drawn(2) for _ in range(120)):
+        assert set(found(query)) == ids, query

@@ -60,7 +60,7 @@ async function start() {
     count.cancel();
     const [term, tree] = await Promise.all([get("term", { term: id }, signal), get("tree", { term: id, depth: 2 }, signal)]);
     const related = (relation) => (relation.source
-      ? [relation.name, `(${relation.source} ${relation.qualifier || relation.id})`].join(" ") : link(relation));
+      ? `${relation.name} ${relation.qualifier || relation.id}, in ${relation.source}` : link(relation));
     const types = new Set(term.relations.map(({ type }) => type).filter((type) => type !== "NT"));
     const facts = [
       ...term.notes.map(({ label, text }) => [label || "Note", [text]]),
@@ -80,9 +80,9 @@ async function start() {
     count();
   });
 
-  function postingRow({ target, status, hits = null, query: asked, sent, steps = [], way, field, fidelity, error, cached, counted_at }) {
-    const records = hits !== null && make("a", { href: `./?${new URLSearchParams({ query: asked, target })}` }, counted(hits, "record"));
-    const notes = [...steps, error, cached && `counted ${new Date(counted_at).toLocaleString()}`].filter(Boolean);
+  function postingRow({ target, status, hits = null, query: asked, sent, steps = [], way, field, fidelity, error, estimate, cached, counted_at }) {
+    const records = hits !== null && make("a", { href: `./?${new URLSearchParams({ query: asked, target })}` }, estimate && "about ", counted(hits, "record"));
+    const notes = [...steps, error, cached && `counted ${counted_at.slice(0, 16).replace("T", " ")}`].filter(Boolean);
     return make("tr", {},
       make("th", { scope: "row" }, target),
       make("td", {}, records || (status ? badge(status) : "counting…")),
