@@ -14,6 +14,7 @@ from prober.cli.profile_view import print_outcomes
 from prober.fleet.connect import Connector
 from prober.fleet.rounds import Round
 from prober.fleet.webhook import Webhook
+from prober.fleet.workers import ALLOCATIONS_BETWEEN_COLLECTIONS
 from prober.probing.audit import AuditOptions
 from prober.profile.evidence import Observation, Verdict
 from prober.profile.suite import Outcome, outcomes
@@ -25,7 +26,6 @@ from prober.target import Target
 
 _USUAL_REQUESTS = 250
 _MOST_BARS = 12
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 class _Bars:
@@ -79,8 +79,7 @@ async def run_round(
 ) -> bool:
     """Whether every audit completed, and every suite held. It stops after `seconds`."""
     _announce(round_, connector)
-    # With hundreds of audits in memory, the collector's default pace takes a quarter of the time.
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
     bars, all_held, left = _Bars(len(round_.targets), options.budget), True, len(round_.targets)
     results = round_.results(connector, options, None if bars.progress.disable else bars.request)
     with bars.progress, suppress(TimeoutError):

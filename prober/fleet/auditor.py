@@ -32,7 +32,7 @@ _NAME_LOOKUPS_AT_ONCE = 64
 OnRequest = Callable[[Target, Observation], None]
 
 
-def _hosts_at_once() -> int:
+def hosts_at_once() -> int:
     if sys.platform == "win32":
         return MOST_HOSTS_AT_ONCE
     import resource
@@ -49,12 +49,13 @@ def audit_targets(
     targets: Sequence[Target],
     options: AuditOptions,
     locks: Locks,
+    most_hosts: int,
     on_request: OnRequest | None = None,
 ) -> AsyncGenerator[AuditResult, None]:
     """They begin in the order given. Each result is stored, and then given, as its audit ends."""
     # With asyncio's few threads, some dead names would make the live ones time out.
     asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_NAME_LOOKUPS_AT_ONCE))
-    slots = asyncio.Semaphore(_hosts_at_once())
+    slots = asyncio.Semaphore(most_hosts)
     host_turns = {target.address.machine: asyncio.Lock() for target in targets}
 
     async def run(target: Target) -> AuditResult:

@@ -29,7 +29,7 @@ class Connector:
         contact: str | None = None,
     ) -> None:
         self.hosts = Hosts(rate)
-        self.timeout = timeout
+        self.rate, self.timeout = rate, timeout
         given = os.environ.get(CONTACT_VARIABLE, "") if contact is None else contact
         # It goes into an HTTP header, which takes ASCII alone.
         plain = " ".join(given.split()).encode("ascii", "replace").decode()

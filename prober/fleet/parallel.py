@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncGenerator, Coroutine, Iterable
-from contextlib import nullcontext
+from contextlib import aclosing, nullcontext
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -30,6 +30,31 @@ async def as_they_finish(
         while tasks:
             tasks.remove(task := await finished.get())
             yield task.result()
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+
+async def merged(streams: Iterable[AsyncGenerator[T, None]]) -> AsyncGenerator[T, None]:
+    """What each gives, as it comes. If one fails, or the caller stops, all are closed."""
+    ready: asyncio.Queue[tuple[T] | asyncio.Task[None]] = asyncio.Queue()
+
+    async def drain(stream: AsyncGenerator[T, None]) -> None:
+        async with aclosing(stream):
+            async for item in stream:
+                ready.put_nowait((item,))
+
+    tasks = {asyncio.create_task(drain(stream)) for stream in streams}
+    for task in tasks:
+        task.add_done_callback(ready.put_nowait)
+    try:
+        while tasks:
+            if isinstance(news := await ready.get(), tuple):
+                yield news[0]
+            else:
+                tasks.remove(news)
+                news.result()
     finally:
         for task in tasks:
             task.cancel()

@@ -9,9 +9,10 @@ from typing import Self
 
 from prober.clock import ago
 from prober.errors import ProberError
-from prober.fleet.auditor import OnRequest, audit_targets
+from prober.fleet.auditor import OnRequest
 from prober.fleet.connect import Connector
 from prober.fleet.locks import Locks
+from prober.fleet.workers import audit_fleet
 from prober.probing.audit import AuditOptions
 from prober.session.errors import Trouble
 from prober.store import history, runs
@@ -93,9 +94,7 @@ class Round:
     async def results(
         self, connector: Connector, options: AuditOptions, on_request: OnRequest | None = None
     ) -> AsyncGenerator[AuditResult, None]:
-        audits = audit_targets(
-            self._store, connector, self.targets, options, self._locks, on_request
-        )
+        audits = audit_fleet(self._store, connector, self.targets, options, self._locks, on_request)
         async with aclosing(audits):
             async for result in audits:
                 yield result
