@@ -114,7 +114,7 @@ def scale(folder):
                 print(
                     f"{hosts:,} targets, {night}: {seconds:.1f} s,"
                     f" at most {max(line['requests'] for line in lines)} requests,"
-                    f" {usage.ru_maxrss / 1024:.0f} MB of memory,"
+                    f" {usage.ru_maxrss / 1024:.0f} MB in the largest process,"
                     f" cache {path.stat().st_size / 1e6:.0f} MB",
                     flush=True,
                 )

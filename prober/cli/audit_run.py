@@ -1,6 +1,7 @@
 """Run audits under a progress bar, and print each result as it comes."""
 
 import asyncio
+import atexit
 import gc
 import sys
 from collections import Counter
@@ -80,6 +81,8 @@ async def run_round(
     """Whether every audit completed, and every suite held. It stops after `seconds`."""
     _announce(round_, connector)
     gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)  # The last collection would take a second, and serve nothing.
     bars, all_held, left = _Bars(len(round_.targets), options.budget), True, len(round_.targets)
     results = round_.results(connector, options, None if bars.progress.disable else bars.request)
     with bars.progress, suppress(TimeoutError):

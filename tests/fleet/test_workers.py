@@ -1,0 +1,62 @@
+import os
+import signal
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+from prober.fleet.workers import _cores
+from tests.fleet.conftest import SMALL
+from tests.fleet.test_outages import start, verdicts
+from tests.support.changing import Changing
+
+
+@pytest.fixture
+def hosts(engine, prober):
+    def register(count):
+        servers = [Changing(engine, SMALL, f"127.0.0.{n + 1}") for n in range(count)]
+        rows = (f"t{n},{stack.enter_context(s).address}\n" for n, s in enumerate(servers))
+        Path("list.csv").write_text("name,url\n" + "".join(rows))
+        prober("targets", "import", "list.csv")
+        return servers
+
+    with ExitStack() as stack:
+        yield register
+
+
+def eventually(holds):
+    deadline = time.monotonic() + 30
+    while not holds():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def test_another_process_finds_and_stores_the_same(prober, hosts, monkeypatch):
+    monkeypatch.setattr("prober.fleet.workers._cores", lambda: 2)
+    monkeypatch.setattr("prober.fleet.workers._HOSTS_FOR_A_PROCESS", 1)
+    servers = hosts(2)
+    prober("targets", "add", f"http://{servers[1].address}", "--name=same-host")
+    ran = prober("audit", "--all", "--suite=bath", "--json")
+    lines = {line.pop("target"): line for line in ran.lines}
+    assert (len(lines), ran.err) == (3, "")
+    assert lines["t0"] == lines["t1"]
+    assert verdicts("t0") == verdicts("t1") != {}
+
+
+@pytest.mark.skipif(_cores() < 2, reason="one core gets one process")
+@pytest.mark.parametrize("victim", ["parent", "worker"])
+def test_when_one_process_is_killed_the_other_stops(hosts, victim):
+    servers = hosts(40)
+    with start("audit", "--all", "--rate=2") as process:
+        try:
+            eventually(lambda: all(server.logins for server in servers))
+            worker = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text()
+            os.kill(process.pid if victim == "parent" else int(worker), signal.SIGKILL)
+            # The worker shares this pipe, so it ends only when both have gone.
+            errors = process.communicate(timeout=30)[1]
+        finally:
+            process.kill()
+    assert "Traceback" not in errors
+    assert ("an audit process died" in errors) == (victim == "worker")
+    eventually(lambda: not any(server.connections for server in servers))
