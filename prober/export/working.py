@@ -18,7 +18,7 @@ _RELATIONS = {"=": "", "==": "6=3", "adj": "4=1", "all": "4=6", "any": "4=105"}
 _RELATIONS |= {"<": "2=1", "<=": "2=2", ">=": "2=4", ">": "2=5", "<>": "2=6", "within": "2=104"}
 
 
-def working_explain(profile: Profile, indexes: tuple[Index, ...] | None = None) -> Explain:
+def working_explain(profile: Profile, indexes: tuple[Index, ...]) -> Explain:
     """Its host, port and database are left for the caller, who knows where it is served."""
     traits, is_sru = profile.traits, profile.traits.http_method is not None
     return Explain(
@@ -26,7 +26,7 @@ def working_explain(profile: Profile, indexes: tuple[Index, ...] | None = None) 
         title=profile.target,
         description=f"What prober found to work in its audit of {profile.audited_at}.",
         protocol="SRU" if is_sru else "Z39.50",
-        indexes=tuple(working_indexes(profile)) if indexes is None else indexes,
+        indexes=indexes,
         record_syntaxes=() if is_sru else traits.record_syntaxes,
         schemas=tuple(records.schemas(traits)) if is_sru else (),
     )

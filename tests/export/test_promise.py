@@ -10,7 +10,7 @@ from prober.export.cql2pqf import cql2pqf_file
 from prober.export.evergreen import evergreen_sql
 from prober.export.koha import koha_sql
 from prober.export.pazpar2 import pazpar2_settings
-from prober.export.working import working_explain
+from prober.export.working import working_explain, working_indexes
 from prober.export.zeerex import zeerex_records
 from prober.profile.evidence import ALONE, Finding, Verdict
 from prober.query import parse_query
@@ -121,7 +121,8 @@ def test_a_limiter_is_left_out(tmp_path):
 
 
 def test_the_explain_of_what_works():
-    explain = working_explain(profile(uses=(4, 7), refuses=["5=2"], ignores=["5=3"]))
+    known = profile(uses=(4, 7), refuses=["5=2"], ignores=["5=3"])
+    explain = working_explain(known, tuple(working_indexes(known)))
     title, isbn = explain.indexes
     assert (title.title, isbn.title) == ("Title", "ISBN")
     assert [title.covers(numbered(f"1=4 5={value}")) for value in (1, 2, 3)] == [True, False, False]

@@ -4,7 +4,13 @@ from contextlib import contextmanager
 import pytest
 from lxml import etree
 
+from prober import Cache
+from prober.query import parse_pqf
+from prober.query.tree import map_operands
+from prober.serving.backend import Layer
+from prober.thesaurus.server import ThesaurusServer
 from tests.support import real_servers
+from tests.support.catalogs import serving
 from tests.support.service import command
 from tests.thesaurus.conftest import COMPUTING
 from tests.thesaurus.queries import EXAMPLES_OF_THE_PAPER, NAME, TABLE_12
@@ -96,6 +102,25 @@ def test_the_zthes_suite(prober, address, scheme, query):
     assert ran.status == 0, ran.err
     assert prober("check", scheme + address, query, "--json").json["verdict"] == "verified"
     assert prober("show", scheme + address, "--json").json["explain"]["title"] == "Счётные машины"
+
+
+class Careless(Layer):
+    """Asked for a name, it searches every element."""
+
+    async def search(self, database, query, sets):
+        def moved(leaf):
+            is_name = leaf.attributes == parse_pqf(f"{NAME} a").attributes
+            return parse_pqf("@attr util 1=11 a").with_term(leaf.term) if is_name else leaf
+
+        return await self.inner.search(database, map_operands(query, moved), sets)
+
+
+def test_the_zthes_suite_is_not_fooled(prober, found):
+    with Cache("prober.db") as cache, serving(lambda: Careless(ThesaurusServer(cache))) as address:
+        ran = prober("audit", address, "--suite=zthes")
+    assert ran.status == 1
+    assert "Zthes: 9 of 10 hold" in ran.out
+    assert prober("check", address, f"{NAME} a", "--json").json["verdict"] == "ignored"
 
 
 def test_a_catalogue_is_no_thesaurus(prober, ztest):
