@@ -79,14 +79,17 @@ async def postings_on(
     return [by_name[each.name] for each in targets]
 
 
+def _count(posting: Posting) -> tuple[str, str | None]:
+    if posting.hits is None:
+        return posting.status, None
+    return "about " * posting.estimate + f"{posting.hits:,}", posting.fidelity
+
+
 def print_postings(term: Term, postings: Sequence[Posting], with_queries: bool = True) -> None:
     say(f"{term.name} [{term.id}]")
-    counts = (
-        p.status if p.hits is None else "about " * p.estimate + f"{p.hits:,}" for p in postings
-    )
     print_table(
         ("Target", "Records", "Fidelity", "Way", "Access point"),
-        ((p.target, n, p.fidelity, p.way, p.field) for p, n in zip(postings, counts, strict=True)),
+        ((p.target, *_count(p), p.way, p.field) for p in postings),
     )
     for posting in postings if with_queries else ():
         if posting.sent:
