@@ -12,8 +12,6 @@ from prober.resources import resource
 from prober.textfile import read_bytes, xml_source
 from prober.xmltools import Element, XmlError, add, parse_xml, xml_safe
 
-DEEPEST = 50
-
 Edge = tuple[str, str, str, bool]
 """A term's id; the id and name of a narrower term; and whether the thesaurus holds that one."""
 
