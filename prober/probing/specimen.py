@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from functools import cache, cached_property, wraps
+from functools import cache, cached_property, lru_cache, wraps
 from itertools import combinations
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -49,6 +49,8 @@ class Passage(NamedTuple):
     """As they are written. A token that servers split or fold in different ways is empty."""
     field: tuple[str, ...]
     """Every subfield. Empty if the complete field is not safe to search for."""
+    weights: tuple[int, ...]
+    """For each word, its length as content. See `_weight`."""
 
     def wholes(self) -> tuple[str, ...]:
         """What a server may take for the complete field: it may index any later subfield."""
@@ -57,9 +59,22 @@ class Passage(NamedTuple):
         return tuple(dict.fromkeys(" ".join(_OUTER_MARKS.sub(" ", j).split()) for j in joined))
 
     def is_content(self, at: int, shortest: int = _SHORTEST_CONTENT) -> bool:
-        word = self.words[at]
-        long_enough = len(word) >= shortest or (len(word) > 1 and text.is_unspaced(word))
-        return long_enough and word.lower() not in stop_words()
+        return self.weights[at] >= shortest
+
+
+@lru_cache(maxsize=2**14)
+def _weight(word: str) -> int:
+    """A stop word is no content, and two Chinese characters are as much as a long word."""
+    if word.lower() in stop_words():
+        return 0
+    return max(len(word), _SHORTEST_CONTENT * (len(word) > 1 and text.is_unspaced(word)))
+
+
+@lru_cache(maxsize=2**14)
+def _word_in(token: str) -> str | None:
+    """None for bare punctuation."""
+    bare = token if token.isalpha() else _OUTER_MARKS.sub("", token)
+    return bare * bare.isalpha() if bare else None
 
 
 def remembered(work: F) -> F:
@@ -68,11 +83,10 @@ def remembered(work: F) -> F:
     @wraps(work)
     def recall(specimen: "Specimen", *arguments: object) -> object:
         key = work, arguments
-        try:
-            return specimen.memory[key]
-        except KeyError:
+        found = specimen.memory.get(key, key)
+        if found is key:
             found = specimen.memory[key] = work(specimen, *arguments)
-            return found
+        return found
 
     return cast(F, recall)
 
@@ -91,32 +105,32 @@ class Specimen:
         return [self._passage(field) for field in self.texts.get(kind, [])[:6] if field[0].strip()]
 
     def _passage(self, field: tuple[str, ...]) -> Passage:
-        tokens = [
-            token if token.isalpha() else _OUTER_MARKS.sub("", token)
-            for token in field[0][:500].split()[:40]
-        ]
-        words = tuple(t if t.isalpha() and self._can_send(t) else "" for t in tokens if t)
-        is_safe = all(words) and 0 < len(words) <= _LONGEST_FIELD and len(field) <= 3
-        return Passage(words, field if is_safe and all(map(self._can_send, field)) else ())
+        words = [word for word in map(_word_in, field[0][:500].split()[:40]) if word is not None]
+        is_sendable = all(map(str.isascii, field)) or all(map(self._can_send, field))
+        if not is_sendable:
+            words = [word * self._can_send(word) for word in words]
+        is_safe = (
+            is_sendable and all(words) and 0 < len(words) <= _LONGEST_FIELD and len(field) <= 3
+        )
+        return Passage(tuple(words), field if is_safe else (), tuple(map(_weight, words)))
 
     @remembered
     def outline(self, kind: int) -> object:
         """Specimens that share it mostly allow the same experiments."""
         return frozenset(
-            (bool(passage.field), *map(passage.is_content, range(min(len(passage.words), 3))))
+            (bool(passage.field), *map(_SHORTEST_CONTENT.__le__, passage.weights[:3]))
             for passage in self.passages(kind)
         )
 
     @remembered
     def words(self, kind: int) -> list[str]:
         """Its content words of one kind, the longest first, as those are the rarest."""
-        found = (
-            passage.words[at]
+        distinct = {
+            text.fold(word): word
             for passage in self.passages(kind)
-            for at in range(len(passage.words))
-            if passage.is_content(at)
-        )
-        distinct = {text.fold(word): word for word in found}
+            for word, weight in zip(passage.words, passage.weights, strict=False)
+            if weight >= _SHORTEST_CONTENT
+        }
         return sorted(distinct.values(), key=lambda word: (not word.isascii(), -len(word)))
 
     @remembered

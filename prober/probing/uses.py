@@ -145,9 +145,9 @@ class UseProbe:
         if use in study.own_bases:
             return await self._lab.shape_trial(shape)
         # Only a record that has the access point's own kind of text can give a proof.
-        own = [
-            s for s in study.specimens if all(s.texts.keys() & kinds for kinds in expected.finds)
-        ]
+        own = study.specimens
+        for kinds in expected.finds:
+            own = [specimen for specimen in own if not specimen.texts.keys().isdisjoint(kinds)]
         among = own if own and expected.finds else study.specimens[:_MOST_WITHOUT_PROOF]
         design = partial(witness.for_access_point, expected=expected)
         return await self._lab.trial(shape, design, among=among)

@@ -105,23 +105,22 @@ class WordWitness:
         return any(map(self._specimen.might_match, stricter))
 
     def _starts(self, size: int) -> list[int]:
-        """Where `size` usable words in a row begin. Inside the field is better, unless first."""
-        passage, last = self._passage, len(self._words) - size
+        """Where one or two usable words begin. Inside the field is better, unless first."""
+        weights, last = self._passage.weights, len(self._words) - size
         starts = range(min(last + 1, 1)) if self._is_first else [*range(1, last + 1), 0][: last + 1]
         # A surname and an initial are better than no phrase at all.
         return [
             at
             for shortest in (4, 1)
             for at in starts
-            if passage.is_content(at)
-            and all(passage.is_content(at + i, shortest) for i in range(1, size))
+            if weights[at] >= 4 and weights[at + size - 1] >= shortest
         ]
 
     def _miss(self, terms: Iterable[str | None]) -> str | None:
-        shape = self._shape
-        return next(
-            (t for t in terms if t and not self._specimen.might_match(Leaf(shape, t))), None
-        )
+        for term in terms:
+            if term and not self._specimen.might_match(Leaf(self._shape, term)):
+                return term
+        return None
 
     def _run(self) -> Witness | None:
         """A word, or a phrase of two."""

@@ -1,6 +1,6 @@
 """Which access points are taken to contain which: `data/hierarchy.toml`."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 from prober.resources import table
 
@@ -30,6 +30,7 @@ def children_of(use: int) -> tuple[int, ...]:
     return _children().get(use, ())
 
 
+@lru_cache(maxsize=4096)
 def ancestors(use: int | None) -> tuple[int, ...]:
     """The nearest first. None is an access point that bib-1 does not know."""
     if use is None:

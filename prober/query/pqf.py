@@ -210,6 +210,7 @@ def _escape(match: re.Match[str]) -> str:
     return "".join(f"\\x{byte:02x}" for byte in match[0].encode("utf-8", "surrogateescape"))
 
 
+@lru_cache(maxsize=4096)
 def _quoted(text: str) -> str:
     return (
         text
@@ -246,7 +247,11 @@ def parse_attributes(text: str) -> Shape:
 
 def default_set(query: Query) -> str:
     """The set that all the attributes share, else bib-1. Some servers refuse a set on each."""
-    found = None
+    found, first = None, query
+    while isinstance(first, Boolean):
+        first = first.operands[0]
+    if isinstance(first, Leaf) and first.attributes and first.attributes[0].set == BIB1:
+        return BIB1  # As nearly always.
     for operand in operands_of(query):
         for attribute in operand.attributes if isinstance(operand, Leaf) else ():
             if attribute.set == BIB1 or found not in (None, attribute.set):

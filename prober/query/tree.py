@@ -184,7 +184,7 @@ def operands_of(query: Query) -> Iterator[Operand]:
 def size_of(query: Query) -> int:
     """How many leaves, clauses and result sets it has."""
     if isinstance(query, Boolean):
-        return sum(map(size_of, query.operands))
+        return sum([1 if isinstance(each, Leaf) else size_of(each) for each in query.operands])
     return size_of(query.query) if isinstance(query, Sorted) else 1
 
 

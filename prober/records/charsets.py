@@ -5,6 +5,7 @@ import html
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from operator import methodcaller
 
 MARC8 = "marc-8"
 UTF8 = "utf-8"
@@ -31,7 +32,7 @@ def is_utf8(data: bytes) -> bool:
         data.decode()
     except UnicodeDecodeError:
         return False
-    return not (data.isascii() and _MARC8_ESCAPE.search(data))
+    return not (b"\x1b" in data and data.isascii() and _MARC8_ESCAPE.search(data))
 
 
 def guess_encoding(records: Iterable[bytes]) -> str | None:
@@ -60,7 +61,7 @@ def guess_encoding(records: Iterable[bytes]) -> str | None:
 def decoder(encoding: str, errors: str = "replace") -> Callable[[bytes], str]:
     if encoding == MARC8:
         return _from_marc8
-    return lambda data: data.decode(encoding, errors)
+    return methodcaller("decode", encoding, errors)
 
 
 def _from_marc8(data: bytes) -> str:

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
-from functools import cache
+from functools import cache, lru_cache
+from itertools import compress
 from typing import NamedTuple, TypeAlias
 
 from prober.query.bib1 import Type, attribute_name
@@ -19,6 +20,7 @@ Texts: TypeAlias = dict[int, list[tuple[str, ...]]]
 
 COLUMNS = ("position", "source", "marc_type")
 _REST = "rest"
+_MOST_PLANS = 8192
 _SELECTOR = re.compile(
     r"(?P<tag>[0-9x]{3}|ldr)(?:\$?(?P<codes>[a-z0-9$]+)|/(?P<first>\d\d?)(?:-(?P<last>\d\d?))?)?"
 )
@@ -60,10 +62,19 @@ class AccessPoint:
         return bool(self.selectors or self.takes_rest or self.column)
 
 
+class _Taking(NamedTuple):
+    """What one access point takes from a field with a given tag and subfield codes."""
+
+    use: int
+    subfields: tuple[bool, ...]
+    span: tuple[int, int] | None
+
+
 class Mapping:
     def __init__(self, access_points: dict[int, AccessPoint]) -> None:
         self.access_points = access_points
-        self._plans: dict[tuple[MarcType, str], list[tuple[int, Selector]]] = {}
+        self._plan = lru_cache(_MOST_PLANS)(self._takings)
+        self._selectors = lru_cache(_MOST_PLANS)(self._selectors_for)
         self._parts = {use: tuple(dict.fromkeys(self._walk(use, set()))) for use in access_points}
 
     def parts(self, use: int) -> tuple[int, ...]:
@@ -80,37 +91,41 @@ class Mapping:
 
     def texts(self, record: MarcRecord, type_: MarcType) -> Texts:
         found: Texts = {}
-        rest = [a.use for a in self.access_points.values() if type_ in a.takes_rest]
         for tag, _, subfields in (Field("ldr", "", (("", record.leader),)), *record.fields):
+            if not subfields:
+                continue
             if tag == "880" and type_ is MarcType.MARC21:
                 # The same field in another script; $6 says which field.
                 tag = dict(subfields).get("6", tag)[:3].ljust(3)
-            left = subfields
-            for use, selector in self._plan(type_, tag):
-                texts = tuple(text for code, text in subfields if selector.takes_code(code))
-                if selector.span:
-                    texts = tuple(text[slice(*selector.span)] for text in texts)
-                if texts:
-                    found.setdefault(use, []).append(texts)
-                    left = tuple(pair for pair in left if not selector.takes_code(pair[0]))
-            if (
-                left
-                and "100" <= tag <= "999"
-                and (texts := tuple(t for c, t in left if c.isalpha()))
-            ):
-                for use in rest:
-                    found.setdefault(use, []).append(texts)
+            codes, values = zip(*subfields, strict=False)
+            for use, taken, span in self._plan(type_, tag, codes):
+                texts = tuple(compress(values, taken))
+                if span:
+                    texts = tuple(text[span[0] : span[1]] for text in texts)
+                found.setdefault(use, []).append(texts)
         return found
 
-    def _plan(self, type_: MarcType, tag: str) -> list[tuple[int, Selector]]:
-        if (type_, tag) not in self._plans:
-            self._plans[type_, tag] = [
-                (point.use, selector)
-                for point in self.access_points.values()
-                for selector in point.selectors.get(type_, ())
-                if selector.takes_tag(tag)
-            ]
-        return self._plans[type_, tag]
+    def _takings(self, type_: MarcType, tag: str, codes: tuple[str, ...]) -> list[_Taking]:
+        points = self.access_points.values()
+        takings = [
+            _Taking(use, tuple(map(selector.takes_code, codes)), selector.span)
+            for use, selector in self._selectors(type_, tag)
+        ]
+        if "100" <= tag <= "999":
+            left = tuple(
+                code.isalpha() and not any(taking.subfields[at] for taking in takings)
+                for at, code in enumerate(codes)
+            )
+            takings += [_Taking(p.use, left, None) for p in points if type_ in p.takes_rest]
+        return [taking for taking in takings if any(taking.subfields)]
+
+    def _selectors_for(self, type_: MarcType, tag: str) -> list[tuple[int, Selector]]:
+        return [
+            (point.use, selector)
+            for point in self.access_points.values()
+            for selector in point.selectors.get(type_, ())
+            if selector.takes_tag(tag)
+        ]
 
 
 @cache

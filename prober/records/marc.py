@@ -3,6 +3,7 @@
 The directory is walked here, not by pymarc, which takes a damaged one on trust and gives junk.
 """
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
@@ -14,7 +15,8 @@ RECORD_END = b"\x1d"
 _FIELD_END = b"\x1e"
 _SUBFIELD = b"\x1f"
 _LEADER = 24
-_ENTRY = 12
+_ENTRY_SIZE = 12
+_ENTRY = re.compile("([0-9A-Za-z]{3})([0-9]{4})([0-9]{5})")
 
 
 class MarcError(ValueError):
@@ -56,8 +58,10 @@ class MarcRecord:
 
     def guess_type(self) -> MarcType:
         tags = {field.tag for field in self.fields}
+        if "245" in tags:
+            return MarcType.MARC21
         coded = self.first("100", "a")
-        if "245" in tags or not ("200" in tags or coded[:8].isdigit()):
+        if not ("200" in tags or coded[:8].isdigit()):
             return MarcType.MARC21
         # The language of cataloguing, and the country of the agency.
         origin = {coded[22:25], self.first("801", "a").upper()}
@@ -77,17 +81,15 @@ def _raw_fields(data: bytes) -> Iterator[tuple[str, bytes]]:
     if len(data) <= _LEADER or not data[:5].isdigit() or not data[12:17].isdigit():
         raise MarcError("it has no MARC leader")
     base = data.find(_FIELD_END) + 1
-    if base <= _LEADER + 1 or (base - 1 - _LEADER) % _ENTRY:
+    entries = _ENTRY.findall(data[_LEADER : base - 1].decode("latin-1"))
+    if base <= _LEADER + 1 or len(entries) * _ENTRY_SIZE != base - 1 - _LEADER:
         raise MarcError("its directory is damaged")
-    for at in range(_LEADER, base - 1, _ENTRY):
-        tag, numbers = data[at : at + 3], data[at + 3 : at + _ENTRY]
-        if not (numbers.isdigit() and tag.isalnum()):
-            raise MarcError("its directory is damaged")
-        start = base + int(numbers[4:])
-        end = start + int(numbers[:4]) - 1
-        if data[start - 1 : start] != _FIELD_END or data.find(_FIELD_END, start) != end:
-            raise MarcError(f"field {tag.decode()} is not where its directory says")
-        yield tag.decode(), data[start:end]
+    for tag, length, offset in entries:
+        start = base + int(offset)
+        end = start + int(length) - 1
+        if data.find(_FIELD_END, start) != end or data[start - 1] != _FIELD_END[0]:
+            raise MarcError(f"field {tag} is not where its directory says")
+        yield tag, data[start:end]
 
 
 def read_iso2709(data: bytes, decode: Callable[[bytes], str]) -> MarcRecord:
@@ -97,7 +99,7 @@ def read_iso2709(data: bytes, decode: Callable[[bytes], str]) -> MarcRecord:
         if not parts:
             fields.append(Field(tag, "", (("", decode(head)),)))
         else:
-            subfields = tuple((chr(part[0]), decode(part[1:])) for part in parts if part)
+            subfields = tuple([(chr(part[0]), decode(part[1:])) for part in parts if part])
             fields.append(Field(tag, head.decode("latin-1")[:2].ljust(2), subfields))
     return MarcRecord(data[:_LEADER].decode("latin-1"), tuple(fields))
 
@@ -112,7 +114,7 @@ def to_iso2709(record: MarcRecord, encoding: str = "utf-8") -> bytes:
         directory.append(f"{tag:0>3.3}{len(body):04}{size:05}")
         bodies.append(body)
         size += len(body)
-    base = _LEADER + _ENTRY * len(bodies) + 1
+    base = _LEADER + _ENTRY_SIZE * len(bodies) + 1
     if base + size >= 99999:
         raise MarcError("the record is too long for ISO 2709")
     old = record.leader.ljust(_LEADER)

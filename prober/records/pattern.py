@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from fnmatch import fnmatchcase
 from functools import lru_cache
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from prober.query.bib1 import Completeness, Position, Relation, Structure, Truncation, Type
 from prober.query.tree import BIB1, Leaf, Shape
@@ -71,8 +71,7 @@ WordTest: TypeAlias = str | Comparison
 """A string is a word, in which `*` stands for any letters and `?` for one."""
 
 
-@dataclass(frozen=True)
-class Phrase:
+class Phrase(NamedTuple):
     """Words in a row, perhaps held to the start or the end of a field or subfield."""
 
     tests: tuple[WordTest, ...]
@@ -130,8 +129,7 @@ def _at_edge(flat: _Flat, at: int, beside: int, edge: Edge | None) -> bool:
     return edge is Edge.SUBFIELD and flat[beside][1] != flat[at][1]
 
 
-@dataclass(frozen=True)
-class Pattern:
+class Pattern(NamedTuple):
     phrases: tuple[Phrase, ...]
     """With none, as for a term that is all punctuation, nothing matches."""
     needs_all: bool = True
