@@ -1,5 +1,6 @@
 """BER to Python values and back, through asn1tools and our own small ASN.1 modules."""
 
+import json
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -8,6 +9,9 @@ from typing import Any
 from prober.z3950.framer import FrameError
 
 Fields = dict[str, Any]
+
+PARSED = Path(__file__).with_name("parsed.json")
+"""To parse a module takes ten times as long as to compile it, so `scripts/parse-asn1` does that."""
 
 OPTIONS = {
     "search": 0,
@@ -42,7 +46,15 @@ CLOSE_REASONS = (
 def _module(name: str) -> Any:
     import asn1tools
 
-    return asn1tools.compile_files(str(Path(__file__).with_name(f"{name}.asn")), "ber")
+    kept = json.loads(PARSED.read_bytes())
+    is_usable = kept["asn1tools"] == asn1tools.__version__
+    return asn1tools.compile_dict(kept[name] if is_usable else parse_module(name), "ber")
+
+
+def parse_module(name: str) -> Any:
+    import asn1tools
+
+    return asn1tools.parse_files(str(Path(__file__).with_name(f"{name}.asn")))
 
 
 def encode(type_name: str, value: Any, module: str = "messages") -> bytes:

@@ -50,6 +50,7 @@ def read_header(data: bytes | bytearray, at: int) -> tuple[int, int, int | None]
     return tag_end, start, int.from_bytes(data[tag_end + 1 : start])
 
 
+@lru_cache(maxsize=4096)
 def length_octets(length: int) -> bytes:
     if length < 0x80:
         return bytes([length])
@@ -57,12 +58,8 @@ def length_octets(length: int) -> bytes:
     return bytes([0x80 | size]) + length.to_bytes(size)
 
 
-_SHORT_LENGTHS = [length_octets(length) for length in range(1024)]
-
-
 def wrap(tag: bytes, content: bytes) -> bytes:
-    size = len(content)
-    return tag + (_SHORT_LENGTHS[size] if size < 1024 else length_octets(size)) + content
+    return tag + length_octets(len(content)) + content
 
 
 class Framer:

@@ -1,13 +1,15 @@
 """Decoded Z39.50 responses as the session's own types."""
 
+import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 from prober.profile.diagnostics import BIB1_DIAGNOSTICS, SRU_DIAGNOSTICS, Cause, Diagnostic
 from prober.records.record import Record, Syntax, loose_line, syntax_name
 from prober.session.interface import Reply, ScanTerm
 from prober.z3950.codec import Fields, decode
-from prober.z3950.framer import FrameError, definite
+from prober.z3950.framer import FrameError, definite, read_header
 
 BIB1_DIAGNOSTIC_OID = "1.2.840.10003.4.1"
 _SETS = {BIB1_DIAGNOSTIC_OID: BIB1_DIAGNOSTICS, "1.2.840.10003.4.5": SRU_DIAGNOSTICS}
@@ -18,6 +20,10 @@ _PRESENT_FAILED = 5
 _SCAN_FAILED = 6
 _SORT_FAILED = 2
 _LONGEST_DETAIL = 500
+_DATABASE = b"\x80"
+_OCTETS_AFTER_OID = re.compile(
+    rb"\xa1L\xa1L\x28L(\x06\x07.{7})(?=\x81)".replace(b"L", rb"(?:[\x00-\x7f]|\x81.|\x82..)"), re.S
+)
 # diag-1's explicit forms, by their encoded tags, as the nearest bib-1 codes.
 _EXPLICIT = {
     b"\xbf\x87\x68": 11,  # too many of something
@@ -116,10 +122,28 @@ def _records(fields: Fields) -> tuple[tuple[Record | Diagnostic, ...], tuple[Dia
         return (), (_default(value),)
     if kind == "diagnostics":
         return (), tuple(d for entry in value for d in _any(entry))
-    return tuple(_record(*entry["record"]) for entry in value), ()
+    return tuple(_plain_record(entry) or _record(entry) for entry in map(bytes, value)), ()
 
 
-def _record(kind: str, value: Any) -> Record | Diagnostic:
+def _plain_record(entry: bytes) -> Record | None:
+    """Nearly every record is just an OID and octets, which need no decoder."""
+    at = read_header(entry, 0)[1]
+    if entry[at : at + 1] == _DATABASE:
+        _, start, length = read_header(entry, at)
+        at = start + (length or 0)
+    if found := _OCTETS_AFTER_OID.match(entry, at):
+        _, start, length = read_header(entry, found.end())
+        return Record(_syntax(found[1]), entry[start : start + (length or 0)])
+    return None
+
+
+@lru_cache(maxsize=64)
+def _syntax(encoded_oid: bytes) -> str:
+    return syntax_name(decode("Oid", encoded_oid))
+
+
+def _record(entry: bytes) -> Record | Diagnostic:
+    kind, value = decode("NamedRecord", entry)["record"]
     if kind == "surrogate":
         return _chief(tuple(_any(value)), "a record is missing, with no diagnostic")
     syntax, data = syntax_name(value.get("oid", "")), _content(value)

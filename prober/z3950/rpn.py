@@ -21,7 +21,7 @@ from prober.query.tree import (
 )
 from prober.serving.backend import RefusalError
 from prober.z3950.codec import Fields, decode, encode
-from prober.z3950.framer import FrameError, read_header, wrap
+from prober.z3950.framer import FrameError, length_octets, read_header, wrap
 
 _SEARCH, _QUERY = b"\xb6", b"\xb5"
 _OPERAND = b"\xa0"
@@ -75,11 +75,16 @@ def _structure(node: Query, oid: str, encoding: str) -> bytes:
     if not isinstance(node, Boolean) or node.modifiers:
         raise QueryError("a CQL query must be translated before it is sent over Z39.50")
     operator = _encoded_operator(node.operator, node.proximity)
-    first, *rest = short_chain(node)
-    encoded = _structure(first, oid, encoding)
+    first, *rest = [
+        _encoded_leaf(each.attributes, each.term, each.term_type, oid, encoding)
+        if isinstance(each, Leaf)
+        else _structure(each, oid, encoding)
+        for each in short_chain(node)
+    ]
     for operand in rest:
-        encoded = wrap(_OPERATION, encoded + _structure(operand, oid, encoding) + operator)
-    return encoded
+        first += operand + operator
+        first = _OPERATION + length_octets(len(first)) + first
+    return first
 
 
 @lru_cache(maxsize=4096)

@@ -152,13 +152,14 @@ class Z3950Front:
             failed = {"returned": 0, "next": 0, "presentStatus": _FAILURE}
             return failed | {"records": self._refused(refusal)}
         fitting = _fitting(records, self._message_size)
+        entries = ({"record": self._record(record)} for record in fitting)
         status = _SUCCESS if len(fitting) == min(count, hits.count - start + 1) else _SERVER_LIMIT
         after = start + len(fitting)
         return {
             "returned": len(fitting),
             "next": after if after <= hits.count else 0,
             "presentStatus": _TOO_LARGE if len(fitting) < len(records) else status,
-            "records": ("records", [{"record": self._record(record)} for record in fitting]),
+            "records": ("records", [encode("NamedRecord", entry) for entry in entries]),
         }
 
     async def _scan(self, request: Fields) -> Fields:

@@ -62,7 +62,7 @@ def refusal(code, detail=b""):
 
 
 def present_response(*records):
-    listed = ("records", [{"record": record} for record in records])
+    listed = ("records", [encode("NamedRecord", {"record": record}) for record in records])
     fields = {"returned": len(records), "next": 0, "presentStatus": 0, "records": listed}
     return encode("Message", ("presentResponse", fields))
 
