@@ -8,7 +8,8 @@ from random import Random
 from prober.clock import ago
 from prober.demo.catalogue import generate
 from prober.fleet.connect import Connector
-from prober.probing.audit import AuditOptions, audit
+from prober.probing.audit import audit
+from prober.probing.options import AuditOptions
 from prober.store.history import target_id
 from prober.store.store import AuditResult, Store
 from prober.target import parse_target

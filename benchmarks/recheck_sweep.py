@@ -17,7 +17,7 @@ from unittest.mock import patch
 from prober.demo.catalogue import generate
 from prober.fleet.connect import Connector
 from prober.fleet.rounds import Round
-from prober.probing.audit import AuditOptions
+from prober.probing.options import AuditOptions
 from prober.probing.replay import replays_of
 from prober.query.bib1 import numbered
 from prober.store import history
@@ -27,6 +27,7 @@ from tests.support.catalogs import engine_for
 from tests.support.changing import Changing
 from tests.support.random_servers import MAIN, dropping, hanging_up, random_habits
 
+_CONFIRMED = "SELECT id FROM observations WHERE confirmed_at IS NOT NULL"
 MANNERS = {
     "random habits": (20, "", lambda habits: habits),
     "over SRU": (10, "http://", lambda habits: habits),
@@ -57,12 +58,12 @@ def quiet_nights(store, tally):
     number = 0
     while waiting and number < 100:
         result, number = night(store), number + 1
-        tally["most requests"] = max(tally["most requests"], len(result.observations))
+        tally["most requests"] = max(tally["most requests"], result.requests)
         if result.surprise:
             print("  surprise on a quiet night:", result.surprise)
             tally["false alarms"] += 1
             break
-        waiting -= set(result.confirmed)
+        waiting -= {id_ for (id_,) in store.sql.tuples(_CONFIRMED)}
     return number
 
 

@@ -1,5 +1,7 @@
 """The command line: parse, call, print. Each command imports what it needs, when it runs."""
 
+import atexit
+import gc
 import os
 import sys
 from pathlib import Path
@@ -73,6 +75,7 @@ def _before_command(
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # A last collection can take half a second, and serves nothing.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

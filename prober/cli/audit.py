@@ -17,6 +17,7 @@ from prober.cli.options import (
     WebhookOption,
 )
 from prober.errors import ProberError
+from prober.machine import rare_collections
 
 
 class AuditDepth(StrEnum):
@@ -26,6 +27,7 @@ class AuditDepth(StrEnum):
     DEEP = "deep"
 
 
+@rare_collections()
 def audit(
     targets: Annotated[
         list[str] | None,
@@ -60,7 +62,7 @@ def audit(
     from prober.fleet.rounds import Round, Scope
     from prober.fleet.selection import select_targets, tagged
     from prober.fleet.webhook import Webhook
-    from prober.probing.audit import AuditOptions, Depth
+    from prober.probing.options import AuditOptions, Depth
     from prober.profile.suite import load_suite
     from prober.store.store import Store
 

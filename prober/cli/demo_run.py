@@ -20,7 +20,7 @@ from prober.errors import CacheError
 from prober.fleet.connect import Connector
 from prober.fleet.rounds import Round
 from prober.fleet.selection import tagged
-from prober.probing.audit import AuditOptions
+from prober.probing.options import AuditOptions
 from prober.profile.profile import Profile
 from prober.query import parse_query
 from prober.records.marc import MarcRecord

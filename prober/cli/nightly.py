@@ -10,7 +10,7 @@ from prober.fleet.schedule import keep_schedule
 from prober.fleet.selection import tagged
 from prober.fleet.timetable import Timetable
 from prober.fleet.webhook import Webhook
-from prober.probing.audit import AuditOptions
+from prober.probing.options import AuditOptions
 from prober.store.runs import last_run
 from prober.store.store import Store
 

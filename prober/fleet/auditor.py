@@ -1,46 +1,31 @@
 """Audit many targets at once. One that fails ends no other."""
 
 import asyncio
-import sys
 import traceback
-from collections.abc import AsyncGenerator, Callable, Sequence
+from collections.abc import AsyncGenerator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from prober.clock import now
 from prober.errors import ProberError
 from prober.fleet.connect import Connector
+from prober.fleet.digest import Digest, OnRequest, digest_of
 from prober.fleet.locks import Locks
 from prober.fleet.parallel import as_they_finish
-from prober.probing.audit import AuditOptions, Depth, audit
+from prober.probing.audit import audit
+from prober.probing.options import AuditOptions, Depth
 from prober.probing.recheck import Known, recheck, traits_for_recheck
-from prober.profile.evidence import Observation
+from prober.profile.changes import Change
 from prober.session.errors import SessionError
 from prober.session.log import RequestLog
+from prober.session.spare import spare_moment
 from prober.store import history
 from prober.store.cache import RECHECK
 from prober.store.store import AuditResult, RemovedError, Store
 from prober.target import Target
 
-MOST_HOSTS_AT_ONCE = 200
-
-_FILES_FOR_THE_REST = 64
 _NAME_LOOKUPS_AT_ONCE = 64
-
-OnRequest = Callable[[Target, Observation], None]
-
-
-def hosts_at_once() -> int:
-    if sys.platform == "win32":
-        return MOST_HOSTS_AT_ONCE
-    import resource
-
-    files = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
-    # A name look-up holds a socket of its own.
-    spare = (files - _FILES_FOR_THE_REST) // 2 if files > 0 else MOST_HOSTS_AT_ONCE
-    return max(1, min(MOST_HOSTS_AT_ONCE, spare))
 
 
 def audit_targets(
@@ -51,24 +36,33 @@ def audit_targets(
     locks: Locks,
     most_hosts: int,
     on_request: OnRequest | None = None,
-) -> AsyncGenerator[AuditResult, None]:
+) -> AsyncGenerator[Digest, None]:
     """They begin in the order given. Each result is stored, and then given, as its audit ends."""
     # With asyncio's few threads, some dead names would make the live ones time out.
     asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_NAME_LOOKUPS_AT_ONCE))
     slots = asyncio.Semaphore(most_hosts)
     host_turns = {target.address.machine: asyncio.Lock() for target in targets}
 
-    async def run(target: Target) -> AuditResult:
+    async def run(target: Target) -> Digest:
         # The host comes first, so that its other databases wait without holding a slot.
         host = target.address.machine
         async with host_turns[host], slots, locks.held(host):
             log = RequestLog(on_request and partial(on_request, target))
             result = await _Visit(store, connector, target, log).run(options)
-        with suppress(RemovedError):
-            result = replace(result, changes=store.save_audit(result))
-        return result
+            try:
+                await spare_moment()
+            finally:  # A finished audit is kept, even if the run is stopped just now.
+                changes = _saved(store, result)
+        return digest_of(result, changes, options.suites)
 
     return as_they_finish(map(run, targets))
+
+
+def _saved(store: Store, result: AuditResult) -> tuple[Change, ...]:
+    try:
+        return store.save_audit(result)
+    except RemovedError:
+        return ()
 
 
 class _Visit:

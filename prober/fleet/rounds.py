@@ -9,14 +9,14 @@ from typing import Self
 
 from prober.clock import ago
 from prober.errors import ProberError
-from prober.fleet.auditor import OnRequest
 from prober.fleet.connect import Connector
+from prober.fleet.digest import Digest, OnRequest
 from prober.fleet.locks import Locks
 from prober.fleet.workers import audit_fleet
-from prober.probing.audit import AuditOptions
+from prober.probing.options import AuditOptions
 from prober.session.errors import Trouble
 from prober.store import history, runs
-from prober.store.store import AuditResult, Store
+from prober.store.store import Store
 from prober.target import Target
 
 RESUME_WITHIN = timedelta(hours=12)
@@ -93,7 +93,7 @@ class Round:
 
     async def results(
         self, connector: Connector, options: AuditOptions, on_request: OnRequest | None = None
-    ) -> AsyncGenerator[AuditResult, None]:
+    ) -> AsyncGenerator[Digest, None]:
         audits = audit_fleet(self._store, connector, self.targets, options, self._locks, on_request)
         async with aclosing(audits):
             async for result in audits:

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from enum import StrEnum
 
 from prober.clock import now
 from prober.probing import calibration, controls, plan
@@ -13,6 +11,7 @@ from prober.probing.containment import measure_containment
 from prober.probing.elements import witness_elements
 from prober.probing.features import note_response_times, probe_features
 from prober.probing.lab import Lab
+from prober.probing.options import AuditOptions, Depth
 from prober.probing.sampling import take_sample
 from prober.probing.study import Study, finding_of
 from prober.probing.uses import UseProbe
@@ -24,27 +23,13 @@ from prober.profile.traits import Traits
 from prober.query.tree import Attribute, Language
 from prober.session.errors import BudgetSpentError, SessionError, Trouble
 from prober.session.interface import Session
+from prober.session.spare import meanwhile
 from prober.target import Probe
 
 _FIRST_ACCESS_POINTS = 36
 _LEAVE_OFF_AT = 225
 """After this many searches, a standard audit asks of rarer access points only what they refuse."""
 _MOST_CLAIMS = 1000
-
-
-class Depth(StrEnum):
-    AUTO = "auto"
-    QUICK = "quick"
-    STANDARD = "standard"
-    DEEP = "deep"
-
-
-@dataclass(frozen=True)
-class AuditOptions:
-    depth: Depth = Depth.AUTO
-    budget: int | None = None
-    suites: tuple[Suite, ...] = ()
-    skips: tuple[Probe, ...] = ()
 
 
 async def audit(
@@ -125,7 +110,8 @@ class _Audit:
         await values.on_dates()
         if Probe.COMBINATIONS not in study.skips:
             await self._combinations.on_main()
-        await self._examine([*uses, *[NO_USE] * (study.language is Language.PQF)])
+        async with meanwhile(values.prepare_others()):
+            await self._examine([*uses, *[NO_USE] * (study.language is Language.PQF)])
         if is_deep:
             await self._examine(plan.deep_access_points(study.language, study.explain))
         if Probe.CONTAINMENT not in study.skips:

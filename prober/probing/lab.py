@@ -7,7 +7,7 @@ pass a dozen shapes, whatever the catalogue's size, and however its counts are c
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import chain
+from itertools import chain, tee
 from typing import NamedTuple
 
 from prober.probing import witness
@@ -54,7 +54,7 @@ class Lab:
         self.may_pack = True
         self._anchors: dict[Specimen, tuple[Query, int]] = {}
         self._kinds: dict[tuple[int, ...], int] = {}
-        self._holders: dict[int, list[Specimen]] = {}
+        self._varieties: dict[int, Iterator[Specimen]] = {}
         self._most_leaves = MOST_LEAVES
         self._largest_taken = 2
 
@@ -63,15 +63,28 @@ class Lab:
 
     async def shape_trial(self, shape: Shape, means: Shape | None = None) -> Trial:
         """`means` is how the shape is expected to act, where that is not what it says."""
+        if found := self._design_for(shape, means or shape):
+            design, among = found
+            return await self.trial(shape, design, among=among)
+        return Trial(shape)
+
+    def prepare(self, shape: Shape) -> None:
+        """Work out now, with no request, the witnesses that `shape_trial` is likely to weigh."""
+        if found := self._design_for(shape, shape):
+            design, among = found
+            for specimen in chain(self._anchors, among):
+                if (best := design(specimen)) and best.is_proof:
+                    return
+
+    def _design_for(self, shape: Shape, means: Shape) -> tuple[Design, Iterator[Specimen]] | None:
         expected = expectation(self.study.meaning(access_point(shape)))
         if not (expected.finds and self.anchor_leaf):
-            return Trial(shape)
+            return None
         kind = self._kind_among(expected.finds[0])
-        values = witness.testable_part(kind, means or shape)
+        values = witness.testable_part(kind, means)
         if values is None:
-            return Trial(shape)
-        design = partial(witness.for_shape, kind=kind, is_broad=expected.is_broad, shape=values)
-        return await self.trial(shape, design, among=self._varied(kind))
+            return None
+        return partial(witness.for_shape, kind, expected.is_broad, values), self._varied(kind)
 
     def _kind_among(self, kinds: tuple[int, ...]) -> int:
         if kinds not in self._kinds:
@@ -80,15 +93,11 @@ class Lab:
         return self._kinds[kinds]
 
     def _varied(self, kind: int) -> Iterator[Specimen]:
-        """Where a few specimens give no proof, the many that are like them are not worth a try."""
-        if kind not in self._holders:
-            self._holders[kind] = [s for s in self.study.specimens if kind in s.texts]
-        alike: dict[object, int] = {}
-        for specimen in self._holders[kind]:
-            outline = specimen.outline(kind)
-            alike[outline] = alike.get(outline, 0) + 1
-            if alike[outline] <= _MOST_ALIKE:
-                yield specimen
+        """They are picked just once, and only as far as they are needed."""
+        if kind not in self._varieties:
+            self._varieties[kind] = _unalike(self.study.specimens, kind)
+        self._varieties[kind], fresh = tee(self._varieties[kind])
+        return fresh
 
     async def trial(
         self,
@@ -322,6 +331,17 @@ class Lab:
             if self.study.traits.most_terms:
                 self.study.note(most_terms=self._largest_taken)
         return answer
+
+
+def _unalike(specimens: Iterable[Specimen], kind: int) -> Iterator[Specimen]:
+    """Where a few specimens give no proof, the many that are like them are not worth a try."""
+    alike: dict[object, int] = {}
+    for specimen in specimens:
+        if kind in specimen.texts:
+            outline = specimen.outline(kind)
+            alike[outline] = alike.get(outline, 0) + 1
+            if alike[outline] <= _MOST_ALIKE:
+                yield specimen
 
 
 def _passed(trial: Trial, answer: Answer) -> Finding:

@@ -20,6 +20,7 @@ from prober.records.record import Record, Syntax
 from prober.resources import table
 from prober.session.errors import SessionError, Trouble
 from prober.session.interface import Reply, Retrieval, ScanTerm
+from prober.session.spare import spare_moment
 
 SAMPLE_SIZE = 40
 _ENOUGH = 12
@@ -76,11 +77,13 @@ async def take_sample(study: Study) -> None:
     await sampler.collect()
     if sampler.records and study.traits.counts != Counts.INVENTED:
         await sampler.seek_other_scripts()
+    await spare_moment()
     encoding = encoding_of(sampler.records)
     study.note(record_encoding=encoding)
     readings = [r for record in sampler.records if (r := sampler.read(record, encoding))]
     if study.traits.counts != Counts.INVENTED:
         await _find_query_encoding(study, readings)
+    await spare_moment()
     specimens = (_specimen(reading, study.traits.query_encoding) for reading in readings)
     study.specimens = sorted(specimens, key=_worth, reverse=True)
 
@@ -135,6 +138,7 @@ class _Sampler:
 
     async def seek_other_scripts(self) -> None:
         """Encodings can be found out only from a title with letters outside ASCII."""
+        await spare_moment()
         study, data = self._study, table("probes/witnesses.toml")
         words = [word for group in data["seeds"] for word in group[:3] if not word.isascii()]
         for encoding in data["encodings"][: 1 if study.traits.http_method else None]:

@@ -9,6 +9,7 @@ from prober.probing.lab import Lab, Trial
 from prober.profile.evidence import NO_USE, Finding, Verdict, access_point
 from prober.query.bib1 import Relation, Structure, Type, Use
 from prober.query.tree import Attribute, Shape
+from prober.session.spare import spare_moment
 
 DATES = (Use.DATE_OF_PUBLICATION, Use.DATE)
 _MAIN = (Use.TITLE, Use.SUBJECT, Use.AUTHOR, Use.ANY)
@@ -75,6 +76,15 @@ class ValueProbe:
         for value in relations if not date else ():
             self._generalise(value, share=1)
 
+    async def prepare_others(self) -> None:
+        """`on_others` takes much thought for each request, so do some of it in spare moments."""
+        study = self._study
+        for use in [use for use in study.sound_uses if use not in self._done]:
+            await spare_moment()
+            for value in (*study.plan.plain, *study.plan.values):
+                if not study.knowledge.rule((value,)):
+                    self._lab.prepare(study.shape(use, [value]))
+
     async def on_others(self, most_searches: int | None) -> None:
         """The likeliest first. Past `most_searches`, the rest get no witnesses."""
         study, plan = self._study, self._study.plan
@@ -136,6 +146,7 @@ class ValueProbe:
             for value in values
             if use not in self._results[value] and not self._is_settled(use, value)
         ]
+        await spare_moment()
         risky = [value for value in fresh if alone or self._fails_somewhere(value)]
         await self._test(use, [value for value in fresh if value not in risky])
         for value in risky:

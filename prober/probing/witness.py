@@ -62,7 +62,7 @@ def testable_part(kind: int, shape: Shape) -> Shape | None:
     return tuple(a for a in shape if a.type != Type.USE and a not in _IDLE)
 
 
-def for_shape(specimen: Specimen, kind: int, is_broad: bool, shape: Shape) -> Witness | None:
+def for_shape(kind: int, is_broad: bool, shape: Shape, specimen: Specimen) -> Witness | None:
     """On a kind of text that the shape's access point is to find. See `testable_part`."""
     if kind not in specimen.texts or not (specimen.is_marc or is_broad):
         return None

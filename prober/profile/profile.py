@@ -1,6 +1,5 @@
 """The profile: "what will this server do with this leaf?\""""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
@@ -99,7 +98,12 @@ class Profile:
 
     def check_shape(self, shape: Shape) -> Check:
         """For attributes that are in the target's own terms already."""
-        return self._checks(shape)
+        checks = self._checks
+        if (check := checks.get(shape)) is None:
+            if len(checks) >= _CACHED_CHECKS:
+                checks.clear()
+            check = checks[shape] = self._check_shape(shape)
+        return check
 
     def _check_shape(self, shape: Shape) -> Check:
         if self.language is Language.CQL:
@@ -200,8 +204,9 @@ class Profile:
         return Knowledge(f if key == f.shape else replace(f, shape=key) for f, key in keyed)
 
     @cached_property
-    def _checks(self) -> Callable[[Shape], Check]:
-        return lru_cache(_CACHED_CHECKS)(self._check_shape)
+    def _checks(self) -> dict[Shape, Check]:
+        """An `lru_cache` would refer back to the profile, and keep it until a collection."""
+        return {}
 
     def _key(self, shape: Shape) -> Shape:
         return _cql_key(shape) if self.language is Language.CQL else shape

@@ -41,8 +41,6 @@ class AuditResult:
     surprise: str | None = None
     """Why a recheck became an audit."""
     contradicted: tuple[int, ...] = ()
-    changes: tuple[Change, ...] = ()
-    """Known once it is saved."""
 
     @property
     def status(self) -> str:
@@ -146,21 +144,25 @@ class Store(Cache):
                     *(head["audited_at"], head["explain_summary"], target_id),
                 )
             elif result.profile:
-                new = replace(result.profile, findings=_shifted(result.profile.findings, offset))
-                if old := self._profile_at(result.target):
-                    stale = set(result.contradicted)
-                    kept = tuple(f for f in old.findings if stale.isdisjoint(f.evidence))
-                    new = merged(replace(old, findings=kept), new)
-                    changes += changes_between(old, new) if old.audited_at else ()
-                self._write_profile(target_id, new)
+                changes += self._renew(result, result.profile, offset)
             row = {"target_id": target_id, "at": now()}
             self.sql.insert("changes", (row | vars(change) for change in changes))
             self._prune(target_id)
         return tuple(changes)
 
-    def _profile_at(self, target: Target) -> Profile | None:
-        """It may have been renamed since its audit began."""
-        return self.find_profile((self.target_at(target.address) or target).name)
+    def _renew(self, result: AuditResult, found: Profile, offset: int) -> list[Change]:
+        target = result.target
+        # It may have been renamed since its audit began.
+        old = self.find_profile((self.target_at(target.address) or target).name)
+        if old is None:
+            self._write_profile(self._id(target), found, offset)
+            return []
+        stale = set(result.contradicted)
+        kept = tuple(f for f in old.findings if stale.isdisjoint(f.evidence))
+        found = replace(found, findings=_shifted(found.findings, offset))
+        new = merged(replace(old, findings=kept), found)
+        self._write_profile(self._id(target), new)
+        return changes_between(old, new) if old.audited_at else []
 
     def _up_or_down(self, target_id: int, result: AuditResult) -> list[Change]:
         was = self.sql.value(
@@ -230,18 +232,21 @@ class Store(Cache):
         )
         return offset
 
-    def _write_profile(self, target_id: int, profile: Profile) -> None:
+    def _write_profile(self, target_id: int, profile: Profile, offset: int = 0) -> None:
+        """`offset` is added to the ids of the evidence."""
         self.sql.execute("DELETE FROM profiles WHERE target_id = ?", target_id)
         owner = {"target_id": target_id}
         indexes = profile.explain.indexes if profile.explain else ()
         self.sql.insert("profiles", [owner | _head(profile)])
         self.sql.insert("claims", (owner | serial.index_to_json(index) for index in indexes))
+        cited = {finding.evidence for finding in profile.findings}
+        lists = {ids: str([id_ + offset for id_ in ids]) for ids in cited}
         self.sql.insert_plain(
             f"findings (target_id, attributes, is_rule, verdict, reason, evidence, {SAID})",
             (
                 (
                     *(target_id, attributes_to_pqf(f.shape), int(f.is_rule), str(f.verdict)),
-                    *(f.reason, str(list(f.evidence)), *_said(f.diagnostic)),
+                    *(f.reason, lists[f.evidence], *_said(f.diagnostic)),
                 )
                 for f in profile.findings
             ),

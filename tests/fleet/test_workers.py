@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from prober.fleet.workers import _cores
+from prober.machine import processes_for
 from tests.fleet.conftest import SMALL
 from tests.fleet.test_outages import start, verdicts
 from tests.support.changing import Changing
@@ -33,8 +33,7 @@ def eventually(holds):
 
 
 def test_another_process_finds_and_stores_the_same(prober, hosts, monkeypatch):
-    monkeypatch.setattr("prober.fleet.workers._cores", lambda: 2)
-    monkeypatch.setattr("prober.fleet.workers._HOSTS_FOR_A_PROCESS", 1)
+    monkeypatch.setattr("prober.fleet.workers.processes_for", lambda *_: 2)
     servers = hosts(2)
     prober("targets", "add", f"http://{servers[1].address}", "--name=same-host")
     ran = prober("audit", "--all", "--suite=bath", "--json")
@@ -44,7 +43,7 @@ def test_another_process_finds_and_stores_the_same(prober, hosts, monkeypatch):
     assert verdicts("t0") == verdicts("t1") != {}
 
 
-@pytest.mark.skipif(_cores() < 2, reason="one core gets one process")
+@pytest.mark.skipif(processes_for(2, 1) < 2, reason="one core gets one process")
 @pytest.mark.parametrize("victim", ["parent", "worker"])
 def test_when_one_process_is_killed_the_other_stops(hosts, victim):
     servers = hosts(40)

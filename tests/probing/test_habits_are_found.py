@@ -1,7 +1,7 @@
 import pytest
 
 from prober.demo.catalogue import generate
-from prober.probing.audit import Depth
+from prober.probing.options import Depth
 from prober.profile.summary import access_point_checks, disagreements, untrue_options
 from tests.probing.conftest import verdicts
 from tests.support.catalogs import engine_for, served

@@ -18,7 +18,7 @@ from prober.query.bib1 import numbered
 def test_a_record_that_would_pass_anyway_proves_nothing(attributes, elsewhere):
     def is_proof(texts):
         specimen = Specimen({4: [("Northern valleys",)], **texts}, str.isascii, is_marc=True)
-        return for_shape(specimen, 4, True, numbered(f"1=4 {attributes}")).is_proof
+        return for_shape(4, True, numbered(f"1=4 {attributes}"), specimen).is_proof
 
     assert is_proof({})
     assert not is_proof({5: [(elsewhere,)]})

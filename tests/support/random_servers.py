@@ -10,7 +10,8 @@ from random import Random
 
 from prober.catalog.habit_file import Habits
 from prober.fleet.connect import Connector
-from prober.probing.audit import AuditOptions, audit
+from prober.probing.audit import audit
+from prober.probing.options import AuditOptions
 from prober.profile.traits import Traits
 from prober.query.bib1 import numbered
 from prober.query.tree import Leaf
