@@ -3,6 +3,7 @@
 python -m benchmarks.report_speed [TARGETS]
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -33,11 +34,14 @@ def main(targets):
         cache, out = fill(Path(scratch, "prober.db"), targets), Path(scratch, "report")
         started = time.perf_counter()
         command = [sys.executable, "-m", "prober", "report", "--db", cache, "--out", out]
-        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
+        assert status == 0
         seconds = time.perf_counter() - started
         size = sum(page.stat().st_size for page in out.rglob("*.html")) / 1e6
         front = (out / "index.html").stat().st_size / 1e6
         print(f"{targets:,} targets: {seconds:.1f} s, {size:.0f} MB, front page {front:.1f} MB")
+        cpu = usage.ru_utime + usage.ru_stime
+        print(f"{cpu:.0f} s of CPU, {usage.ru_maxrss / 1024:.0f} MB in the largest process")
         with chromium() as browser, watched_page(browser, out.as_uri()) as page:
             started = time.perf_counter()
             page.goto(f"{out.as_uri()}/index.html")

@@ -17,15 +17,17 @@ def processes_for(work: int, least_each: int) -> int:
     return max(1, min(cores, _MOST_PROCESSES, work // least_each))
 
 
+def collect_seldom() -> None:
+    """With many profiles in memory, the garbage collector's pace takes a quarter of the time."""
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+
+
 @contextmanager
 def rare_collections() -> Iterator[None]:
-    """With many profiles in memory, the garbage collector's pace takes a quarter of the time."""
+    """For one job in a process that goes on afterwards."""
     usual = gc.get_threshold()
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    collect_seldom()
     try:
         yield
     finally:
-        # This makes all objects old, so that they are not all looked at straight away.
-        gc.freeze()
-        gc.unfreeze()
         gc.set_threshold(*usual)

@@ -17,7 +17,7 @@ from prober.cli.options import (
     WebhookOption,
 )
 from prober.errors import ProberError
-from prober.machine import rare_collections
+from prober.machine import collect_seldom
 
 
 class AuditDepth(StrEnum):
@@ -27,7 +27,6 @@ class AuditDepth(StrEnum):
     DEEP = "deep"
 
 
-@rare_collections()
 def audit(
     targets: Annotated[
         list[str] | None,
@@ -55,6 +54,7 @@ def audit(
     json: Json = False,
 ) -> None:
     """Read Explain, send test searches, and store what they show."""
+    collect_seldom()
     import asyncio
 
     from prober.cli.audit_run import run_round

@@ -14,7 +14,7 @@ from prober.fleet.connect import Connector
 from prober.fleet.digest import Digest
 from prober.fleet.locks import Locks
 from prober.fleet.workers import SIZE_BYTES, Share
-from prober.machine import rare_collections
+from prober.machine import collect_seldom
 from prober.store.store import Store
 
 
@@ -43,9 +43,9 @@ def _tell(what: Digest | str) -> None:
     sys.stdout.buffer.flush()
 
 
-@rare_collections()
 def _main() -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)  # A service manager sends it to the parent too.
+    collect_seldom()
     with suppress(asyncio.CancelledError, BrokenPipeError, EOFError, pickle.UnpicklingError):
         try:
             asyncio.run(_work(pickle.load(sys.stdin.buffer)))

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from itertools import combinations
 
 from prober.profile.diagnostics import Diagnostic
@@ -38,6 +39,7 @@ class Knowledge:
         self._general: dict[Shape, list[Finding]] = {}
         """The rules for any access point that some values break."""
         self._bests: dict[Attribute, Finding | None] = {}
+        self._summaries: dict[Attribute, _Summary] = {}
         for finding in findings:
             self.add(finding)
 
@@ -50,6 +52,8 @@ class Knowledge:
             return
         if self._bests:
             self._bests = {}
+        if self._summaries:
+            self._summaries.pop(use or NO_USE, None)
         if finding.shape in self._sent:
             self._answered[use or NO_USE].pop(finding.shape, None)
         self._sent[finding.shape] = finding
@@ -116,8 +120,8 @@ class Knowledge:
         if (general := self._general.get(values)) is None:
             listed = self._rules.get(None, {}).values()
             general = self._general[values] = [r for r in listed if held.issuperset(r.shape)]
-        own = [r for r in self._rules.get(use, {}).values() if held.issuperset(r.shape)]
-        rules = own + general
+        own = self._rules.get(use)
+        rules = [r for r in own.values() if held.issuperset(r.shape)] + general if own else general
         if rules and use in self._answered:
             rules = [rule for rule in rules if not self._excepted(rule, use, held)]
         if len(rules) < 2:
@@ -131,28 +135,27 @@ class Knowledge:
         refuse that index without it.
         """
         refusal = rule.verdict is Verdict.REJECTED
-        if not refusal and any(attribute.value == OMITTED for attribute in rule.shape):
-            return False
-        for finding in self._answered.get(use, {}).values():
-            better = refusal or finding.verdict is Verdict.VERIFIED
-            if better and features(finding.shape).issuperset(rule.shape):
-                on_any_use = access_point(rule.shape) is None
-                if (refusal and on_any_use) or held.issuperset(finding.shape):
-                    return True
-        return False
+        better = self._summary(use).better_than(rule.shape, refusal)
+        if better and refusal and access_point(rule.shape) is None:
+            return True
+        return any(map(held.issuperset, better))
+
+    def _summary(self, use: Attribute) -> "_Summary":
+        if (found := self._summaries.get(use)) is None:
+            found = self._summaries[use] = _Summary(self.answered(use))
+        return found
 
     def _from_parts(self, shape: Shape) -> Check:
         use = access_point(shape) or NO_USE
-        here = [f for f in self._answered.get(use, {}).values() if f.verdict.works]
-        if not here:
+        plainest, bests = self._summary(use).support
+        if plainest is None:
             return _untested(use)
         others = [attribute for attribute in shape if attribute != use]
-        support = [min(here, key=lambda finding: len(finding.shape))]
+        support = [plainest]
         is_all_here = True
         for attribute in others:
-            holders = [f for f in here if attribute in f.shape]
-            is_all_here &= bool(holders)
-            best = _best(holders) if holders else self._best_anywhere(attribute)
+            is_all_here &= attribute in bests
+            best = bests.get(attribute) or self._best_anywhere(attribute)
             if best is None:
                 return _untested(attribute)
             support.append(best)
@@ -180,10 +183,39 @@ class Knowledge:
         )
 
 
+class _Summary:
+    """What the leaves that were answered on one access point say of others."""
+
+    def __init__(self, answered: Iterable[Finding]) -> None:
+        self._answered = list(answered)
+        self._better: dict[tuple[Shape, bool], list[Shape]] = {}
+
+    def better_than(self, rule: Shape, is_refusal: bool) -> list[Shape]:
+        """Those that hold all of a rule, and did not fail as it says."""
+        if (found := self._better.get((rule, is_refusal))) is None:
+            is_final = not is_refusal and any(attribute.value == OMITTED for attribute in rule)
+            found = self._better[rule, is_refusal] = [
+                finding.shape
+                for finding in (() if is_final else self._answered)
+                if (is_refusal or finding.verdict is Verdict.VERIFIED)
+                and features(finding.shape).issuperset(rule)
+            ]
+        return found
+
+    @cached_property
+    def support(self) -> tuple[Finding | None, dict[Attribute, Finding]]:
+        """Of those that work, the plainest, and the best that holds each attribute."""
+        working = [finding for finding in self._answered if finding.verdict.works]
+        best_first = sorted(working, key=lambda finding: finding.verdict is not Verdict.VERIFIED)
+        bests = {attribute: f for f in reversed(best_first) for attribute in f.shape}
+        return min(working, key=lambda finding: len(finding.shape), default=None), bests
+
+
 def _best(findings: Iterable[Finding]) -> Finding | None:
     return max(findings, key=lambda f: f.verdict is Verdict.VERIFIED, default=None)
 
 
+@lru_cache(maxsize=1024)
 def _untested(attribute: Attribute) -> Check:
     reason = f"{attribute_name(attribute)} was not tested"
     return Check(Verdict.UNKNOWN, Basis.INFERRED, reason, culprit=(attribute,))

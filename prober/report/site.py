@@ -1,6 +1,5 @@
 """Write the report to a folder. The old one stays until every new page is ready."""
 
-import gc
 import multiprocessing
 import os
 import shutil
@@ -12,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from prober.errors import ProberError
+from prober.machine import processes_for, rare_collections
 from prober.report.dossier import Dossier, Row
 from prober.report.front_page import front_page
 from prober.report.rendering import FRONT_PAGE, PAGES, page_name, signature
@@ -21,7 +21,6 @@ from prober.target import Target
 
 _DRAFT = ".prober-draft-"
 _BATCH = 50
-_MOST_WORKERS = 8
 _ABANDONED_SECONDS = 3600
 
 
@@ -50,16 +49,17 @@ def write_report(cache: Cache, targets: Sequence[Target], out: Path) -> Path:
 
 def _write_pages(cache: Cache, targets: Sequence[Target], draft: Path) -> Iterator[Row]:
     batches = [targets[at : at + _BATCH] for at in range(0, len(targets), _BATCH)]
-    workers = min(os.cpu_count() or 1, _MOST_WORKERS, len(batches) // 2)
+    workers = processes_for(len(batches), 2)
     work = partial(_write_batch, cache.path, draft)
     if workers < 2:
         yield from (row for batch in batches for row in work(batch))
         return
     spawning = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(workers, spawning, gc.set_threshold, (100_000,)) as pool:
+    with ProcessPoolExecutor(workers, spawning) as pool:
         yield from (row for rows in pool.map(work, batches) for row in rows)
 
 
+@rare_collections()
 def _write_batch(path: Path, draft: Path, targets: Sequence[Target]) -> list[Row]:
     rows = []
     with Cache(path) as cache:

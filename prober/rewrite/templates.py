@@ -5,7 +5,7 @@ for a stand-in letter before planning, and swapped back in the plan.
 """
 
 import re
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from prober.profile.evidence import access_point
 from prober.profile.profile import Profile
@@ -27,7 +27,7 @@ class Templates:
     """Safe to share between threads."""
 
     def __init__(self, profile: Profile) -> None:
-        self._profile = profile
+        self._plan = partial(_plan, profile)
         self._planned = lru_cache(_CACHE_SIZE)(self._plan)
 
     def plan(self, leaf: Leaf, mode: Mode, most_leaves: int, may_approximate: bool) -> Plan:
@@ -44,13 +44,20 @@ class Templates:
         steps = tuple(step.translate(letters) for step in plan.steps) if has_words else plan.steps
         return Plan(value, plan.fidelity, plan.cost, steps)
 
-    def _plan(
-        self, shape: Shape, form: str, type_: TermType, mode: Mode, most: int, approximate: bool
-    ) -> tuple[Plan, bool]:
-        """The plan, and whether its steps quote the term."""
-        situation = Situation(self._profile, mode, access_point(shape), most, approximate)
-        plan = Planner(situation).plan(Leaf(shape, form, type_))
-        return plan, any(max(step) >= _STAND_IN for step in plan.steps)
+
+def _plan(
+    profile: Profile,
+    shape: Shape,
+    form: str,
+    type_: TermType,
+    mode: Mode,
+    most: int,
+    approximate: bool,
+) -> tuple[Plan, bool]:
+    """The plan, and whether its steps quote the term."""
+    situation = Situation(profile, mode, access_point(shape), most, approximate)
+    plan = Planner(situation).plan(Leaf(shape, form, type_))
+    return plan, any(max(step) >= _STAND_IN for step in plan.steps)
 
 
 def _form_of(term: str) -> tuple[str, dict[int, str]]:
