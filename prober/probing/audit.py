@@ -105,7 +105,8 @@ class _Audit:
             uses, is_deep = uses[:_FIRST_ACCESS_POINTS], False
         await calibration.check_packing(lab)
         await values.on_main()
-        await self._examine(uses[:_FIRST_ACCESS_POINTS])
+        async with meanwhile(self._combinations.prepare_main()):
+            await self._examine(uses[:_FIRST_ACCESS_POINTS])
         await calibration.check_packing(lab)
         await values.on_dates()
         if Probe.COMBINATIONS not in study.skips:
