@@ -4,6 +4,7 @@ python -m benchmarks.fleet_speed [zebra] [honest] [mixed] [scale]
 """
 
 import asyncio
+import compileall
 import json
 import os
 import resource
@@ -14,6 +15,7 @@ import time
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+import prober
 from benchmarks.playback import host_address, playback
 from prober.demo.catalogue import generate
 from prober.records.marc import to_iso2709
@@ -121,6 +123,7 @@ def scale(folder):
 
 
 if __name__ == "__main__":
+    compileall.compile_dir(Path(prober.__file__).parent, quiet=1)  # As pip does when it installs.
     for name in sys.argv[1:] or ("zebra", "honest", "mixed", "scale"):
         with tempfile.TemporaryDirectory() as scratch:
             scale(Path(scratch)) if name == "scale" else against_bare(name, Path(scratch))

@@ -54,11 +54,11 @@ class _Host(asyncio.Protocol):
 
     def data_received(self, data):
         self._buffer += data
-        framer = Framer()
-        framer.feed(self._buffer)
-        is_known = (self._search * (data[0] != _SEARCH), self._buffer) in self._origin.replies
-        if not (is_known or framer.next_message()):
-            return
+        if (self._search * (data[0] != _SEARCH), self._buffer) not in self._origin.replies:
+            framer = Framer()
+            framer.feed(self._buffer)
+            if not framer.next_message():
+                return
         request, self._buffer = self._buffer, b""
         self._opening = self._opening or request
         reply = self._origin.reply(self._opening, self._search, request)

@@ -26,6 +26,8 @@ from prober.store.store import AuditResult, RemovedError, Store
 from prober.target import Target
 
 _NAME_LOOKUPS_AT_ONCE = 64
+_SAVING = "saving an audit"
+_SAVING_POLL_SECONDS = 0.002
 
 
 def audit_targets(
@@ -40,7 +42,7 @@ def audit_targets(
     """They begin in the order given. Each result is stored, and then given, as its audit ends."""
     # With asyncio's few threads, some dead names would make the live ones time out.
     asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_NAME_LOOKUPS_AT_ONCE))
-    slots = asyncio.Semaphore(most_hosts)
+    slots, saving = asyncio.Semaphore(most_hosts), asyncio.Lock()
     host_turns = {target.address.machine: asyncio.Lock() for target in targets}
 
     async def run(target: Target) -> Digest:
@@ -49,11 +51,19 @@ def audit_targets(
         async with host_turns[host], slots, locks.held(host):
             log = RequestLog(on_request and partial(on_request, target))
             result = await _Visit(store, connector, target, log).run(options)
-            try:
-                await spare_moment()
-            finally:  # A finished audit is kept, even if the run is stopped just now.
-                changes = _saved(store, result)
+            changes = await save(result)
         return digest_of(result, changes, options.suites)
+
+    async def save(result: AuditResult) -> tuple[Change, ...]:
+        # SQLite would wait for another process too, but would hold up every audit meanwhile.
+        try:
+            async with saving:
+                await spare_moment()
+                async with locks.held(_SAVING, _SAVING_POLL_SECONDS):
+                    return _saved(store, result)
+        except asyncio.CancelledError:
+            _saved(store, result)  # A finished audit is kept, even if the run is stopped just now.
+            raise
 
     return as_they_finish(map(run, targets))
 

@@ -35,9 +35,9 @@ class Locks:
         return True
 
     @asynccontextmanager
-    async def held(self, name: str) -> AsyncIterator[None]:
+    async def held(self, name: str, poll_seconds: float = _POLL_SECONDS) -> AsyncIterator[None]:
         while not self.take(name):
-            await asyncio.sleep(_POLL_SECONDS)
+            await asyncio.sleep(poll_seconds)
         try:
             yield
         finally:

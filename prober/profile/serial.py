@@ -62,11 +62,12 @@ def finding_from_json(data: Json) -> Finding:
     )
 
 
+def attribute_to_json(attribute: Attribute) -> Json:
+    return {"type": attribute.type, "value": attribute.value, "set": set_name(attribute.set)}
+
+
 def index_to_json(index: Index) -> Json:
-    attributes = [
-        {"type": a.type, "value": a.value, "set": set_name(a.set)} for a in index.attributes
-    ]
-    return vars(index) | {"attributes": attributes}
+    return vars(index) | {"attributes": list(map(attribute_to_json, index.attributes))}
 
 
 def index_from_json(data: Json) -> Index:

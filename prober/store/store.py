@@ -1,22 +1,24 @@
 """Write to the cache. Each method is one transaction."""
 
+import json
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import astuple, dataclass, replace
 from datetime import timedelta
+from functools import lru_cache
 from statistics import median
 
 from prober.clock import ago, now
 from prober.errors import CacheError, ProberError
 from prober.profile import serial
 from prober.profile.changes import Change, Kind, changes_between
-from prober.profile.claims import Explain
+from prober.profile.claims import Explain, Index
 from prober.profile.diagnostics import Diagnostic
 from prober.profile.evidence import Finding, Observation, search_times
 from prober.profile.merge import merged, with_lessons
 from prober.profile.profile import Profile
 from prober.query.pqf import attributes_to_pqf
-from prober.query.tree import Language
+from prober.query.tree import Attribute, Language
 from prober.store import history
 from prober.store.cache import LEARNING, RECHECK, SAID, Cache
 from prober.store.format import make_private, sqlite_errors
@@ -238,7 +240,7 @@ class Store(Cache):
         owner = {"target_id": target_id}
         indexes = profile.explain.indexes if profile.explain else ()
         self.sql.insert("profiles", [owner | _head(profile)])
-        self.sql.insert("claims", (owner | serial.index_to_json(index) for index in indexes))
+        self.sql.insert("claims", (owner | _claim(index) for index in indexes))
         cited = {finding.evidence for finding in profile.findings}
         lists = {ids: str([id_ + offset for id_ in ids]) for ids in cited}
         self.sql.insert_plain(
@@ -261,6 +263,16 @@ class Store(Cache):
 
 def _said(diagnostic: Diagnostic | None) -> tuple[object, ...]:
     return (diagnostic.code, diagnostic.set, diagnostic.detail) if diagnostic else (None,) * 3
+
+
+def _claim(index: Index) -> Row:
+    return vars(index) | {"attributes": f"[{', '.join(map(_as_json, index.attributes))}]"}
+
+
+@lru_cache(maxsize=1024)
+def _as_json(attribute: Attribute) -> str:
+    """Most indexes of a server list the same few dozen."""
+    return json.dumps(serial.attribute_to_json(attribute), ensure_ascii=False)
 
 
 def _head(profile: Profile) -> Row:
