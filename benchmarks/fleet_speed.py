@@ -1,6 +1,6 @@
 """A fleet's audit against a bare client, and how it grows with the fleet.
 
-python -m benchmarks.fleet_speed [zebra] [honest] [mixed] [scale]
+python -m benchmarks.fleet_speed [zebra] [honest] [mixed] [sru] [scale]
 """
 
 import asyncio
@@ -16,7 +16,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import prober
-from benchmarks.playback import host_address, playback
+from benchmarks.playback import playback
 from prober.demo.catalogue import generate
 from prober.records.marc import to_iso2709
 from prober.store.store import Store
@@ -41,7 +41,7 @@ def origins(kind, folder):
                 ports.append(stack.enter_context(server))
                 continue
             engine = stack.enter_context(engine_for(generate(1000, seed)))
-            habits = random_habits(seed) if kind == "mixed" else None
+            habits = random_habits(seed) if kind != "honest" else None
             ports.append(parse_target(stack.enter_context(served(engine, habits))).address.port)
         yield ports
 
@@ -49,7 +49,7 @@ def origins(kind, folder):
 def register(path, fleet, hosts):
     with Store(path) as store, store.writing():
         for number in range(hosts):
-            store.add_target(parse_target(f"{host_address(number)}:{fleet.port}/Default"))
+            store.add_target(parse_target(fleet.address(number)))
     return path
 
 
@@ -88,7 +88,7 @@ def stolen_seconds():
 
 
 def against_bare(kind, folder, hosts=100):
-    with origins(kind, folder) as ports, playback(ports, hosts, 0.05) as fleet:
+    with origins(kind, folder) as ports, playback(ports, hosts, 0.05, kind == "sru") as fleet:
         audit(register(folder / "warm.db", fleet, ORIGINS))
         fleet.heard()
         before = stolen_seconds()
@@ -124,6 +124,6 @@ def scale(folder):
 
 if __name__ == "__main__":
     compileall.compile_dir(Path(prober.__file__).parent, quiet=1)  # As pip does when it installs.
-    for name in sys.argv[1:] or ("zebra", "honest", "mixed", "scale"):
+    for name in sys.argv[1:] or ("zebra", "honest", "mixed", "sru", "scale"):
         with tempfile.TemporaryDirectory() as scratch:
             scale(Path(scratch)) if name == "scale" else against_bare(name, Path(scratch))

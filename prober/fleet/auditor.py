@@ -26,7 +26,7 @@ from prober.store.store import AuditResult, RemovedError, Store
 from prober.target import Target
 
 _NAME_LOOKUPS_AT_ONCE = 64
-_SAVING = "saving an audit"
+SAVING = "saving an audit"
 _SAVING_POLL_SECONDS = 0.002
 
 
@@ -59,7 +59,7 @@ def audit_targets(
         try:
             async with saving:
                 await spare_moment()
-                async with locks.held(_SAVING, _SAVING_POLL_SECONDS):
+                async with locks.held(SAVING, _SAVING_POLL_SECONDS):
                     return _saved(store, result)
         except asyncio.CancelledError:
             _saved(store, result)  # A finished audit is kept, even if the run is stopped just now.

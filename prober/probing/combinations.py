@@ -1,6 +1,6 @@
 """Attributes together: what clients send, then every pair, and the culprit of each failure."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 from prober.probing.covering import cover
@@ -9,7 +9,6 @@ from prober.probing.values import DATES, TWINS, main_uses
 from prober.profile.evidence import OMITTED, Finding, Verdict, access_point
 from prober.query.bib1 import Type, numbered
 from prober.query.tree import Attribute, Shape
-from prober.session.spare import spare_moment
 
 _MOST_ROUNDS = 6
 _DATE_COMPANY = numbered("3=1") + numbered("3=2") + numbered("4=1")
@@ -22,12 +21,12 @@ class CombinationProbe:
         self._culprits: dict[Shape, list[Finding]] = {}
         """Each failing combination, with its findings on the access points where it failed."""
 
-    async def prepare_main(self) -> None:
+    def prepare_main(self) -> Iterator[None]:
         study = self._study
         for use, values in product(main_uses(self._lab), filter(study.can_say, study.plan.shapes)):
-            await spare_moment()
             if self._is_open(shape := study.shape(use, values), witnessed=True):
                 self._lab.prepare(shape)
+                yield
 
     async def on_main(self) -> None:
         study, plan = self._study, self._study.plan

@@ -1,7 +1,7 @@
 """One attribute value at a time: on the main access points, on dates, and then on the rest."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product, zip_longest
 
 from prober.probing import counted
@@ -76,14 +76,14 @@ class ValueProbe:
         for value in relations if not date else ():
             self._generalise(value, share=1)
 
-    async def prepare_others(self) -> None:
+    def prepare_others(self) -> Iterator[None]:
         """`on_others` takes much thought for each request, so do some of it in spare moments."""
         study = self._study
         for use in [use for use in study.sound_uses if use not in self._done]:
-            await spare_moment()
             for value in (*study.plan.plain, *study.plan.values):
                 if not study.knowledge.rule((value,)):
                     self._lab.prepare(study.shape(use, [value]))
+            yield
 
     async def on_others(self, most_searches: int | None) -> None:
         """The likeliest first. Past `most_searches`, the rest get no witnesses."""

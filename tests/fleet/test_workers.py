@@ -1,11 +1,13 @@
 import os
 import signal
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pytest
 
+from prober.fleet.auditor import SAVING
+from prober.fleet.locks import Locks
 from prober.machine import processes_for
 from tests.fleet.conftest import SMALL
 from tests.fleet.test_outages import start, verdicts
@@ -59,3 +61,20 @@ def test_when_one_process_is_killed_the_other_stops(hosts, victim):
     assert "Traceback" not in errors
     assert ("an audit process died" in errors) == (victim == "worker")
     eventually(lambda: not any(server.connections for server in servers))
+
+
+def test_while_another_process_saves_audits_go_on_and_a_stop_loses_none(prober, hosts):
+    servers = hosts(2)
+    with closing(Locks(Path("prober.db"))) as locks:
+        assert locks.take(SAVING)
+        command = "schedule", "--cron=* * * * * *", "--json"
+        with start(*command) as process:
+            try:
+                eventually(lambda: all(s.times and not s.connections for s in servers))
+                time.sleep(0.5)
+                assert prober("show", "t0").status != 0
+                process.terminate()
+                process.communicate(timeout=30)
+            finally:
+                process.kill()
+    assert verdicts("t0") == verdicts("t1") != {}

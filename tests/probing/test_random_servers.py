@@ -4,8 +4,11 @@ import pytest
 
 from benchmarks.probing_sweep import on_habits, on_zebra
 from prober.catalog.habit_file import Habits
+from prober.demo.catalogue import generate
+from prober.probing.lab import Lab
 from prober.profile.suite import bath_suite, outcomes
-from tests.support.random_servers import dropping, hanging_up
+from tests.support.catalogs import engine_for, served
+from tests.support.random_servers import audit_address, dropping, hanging_up, random_habits
 
 MANNERS = {"plain": lambda habits: habits, "hangs up": hanging_up, "drops": dropping}
 
@@ -32,3 +35,17 @@ def test_an_honest_server(manner):
 def test_zebra_with_random_indexes(seed):
     _, _, tally, mistakes = on_zebra(seed)
     assert (tally["refusal mistakes"], tally["working ignored"]) == (0, 0), mistakes
+
+
+def test_what_is_sent_does_not_depend_on_spare_moments(monkeypatch):
+    def requests():
+        return [seen.request for seen in audit_address(address)[1]]
+
+    prepared = []
+    real = Lab.prepare
+    with engine_for(generate(300)) as engine, served(engine, random_habits(501)) as address:
+        monkeypatch.setattr(Lab, "prepare", lambda *call: prepared.append(real(*call)))
+        idle = requests()
+        monkeypatch.setattr(Lab, "prepare", lambda *_: None)
+        assert requests() == idle
+    assert prepared
