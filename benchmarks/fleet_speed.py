@@ -115,6 +115,7 @@ def scale(folder):
                 fleet.heard("forget")
                 print(
                     f"{hosts:,} targets, {night}: {seconds:.1f} s,"
+                    f" {usage.ru_utime + usage.ru_stime:.1f} s of CPU,"
                     f" at most {max(line['requests'] for line in lines)} requests,"
                     f" {usage.ru_maxrss / 1024:.0f} MB in the largest process,"
                     f" cache {path.stat().st_size / 1e6:.0f} MB",

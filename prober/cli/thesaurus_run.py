@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 from typing import TypeVar
@@ -53,7 +52,7 @@ def with_source(db: Path, name: str, timeout: float, work: Callable[[Source], Aw
             return await work(Local(cache, name))
         target = target or parse_target(name)
         profile = cache.find_profile(target.name) if cache else None
-        traits = replace(profile.traits, language=profile.language) if profile else Traits()
+        traits = profile.session_traits if profile else Traits()
         try:
             async with Connector.for_searching(timeout).session(target, traits=traits) as session:
                 return await work(Remote(target.name, session))

@@ -88,13 +88,13 @@ class Gateway(Backend):
             self._on_search(outcome)
         if count is None or rewrite.tree is None:
             raise unanswerable(sending.profile, query, "; ".join(rewrite.steps))
-        found = _Set(member.target.name, query, rewrite.tree, sending.traits)
+        found = _Set(member.target.name, query, rewrite.tree, sending.profile.session_traits)
         notes = [("fidelity", rewrite.fidelity), ("sent", rewrite.query or "")]
         return Hits(count, found, (*notes, *(("step", step) for step in rewrite.steps)))
 
     async def _count(self, member: Member, sending: Sending) -> int | None:
         try:
-            async with self._session(member, sending.traits) as session:
+            async with self._session(member, sending.profile.session_traits) as session:
                 seen = session.log.observations
                 return await sending.hits(session)
         finally:
@@ -139,7 +139,7 @@ class Gateway(Backend):
         elif profile.check_leaf(leaf).verdict is Verdict.IGNORED:
             # Another index's terms would pass for this one's.
             raise unanswerable(profile, start, profile.check_leaf(leaf).reason)
-        async with self._session(member, sending.traits) as session:
+        async with self._session(member, sending.profile.session_traits) as session:
             reply = await session.scan(leaf, count, before + 1)
         if reply.refusal:
             raise passed_on(reply.refusal)

@@ -52,6 +52,11 @@ class Asker:
         """How many different queries have been asked."""
         return len(self._answers)
 
+    def widest_first(self) -> list[tuple[Query, int]]:
+        """The searches that have hit, with their counts."""
+        found = [(query, a.hits) for query, slot in self._answers.items() for a in slot if a.hits]
+        return sorted(found, key=lambda pair: -pair[1])
+
     async def confirm(self) -> None:
         """No refusal may be stored until a search that is known to work has worked after it."""
         if self._unconfirmed:

@@ -11,6 +11,7 @@ from prober.probing.containment import measure_containment
 from prober.probing.elements import witness_elements
 from prober.probing.features import note_response_times, probe_features
 from prober.probing.lab import Lab
+from prober.probing.operators import check_cap
 from prober.probing.options import AuditOptions, Depth
 from prober.probing.sampling import take_sample
 from prober.probing.study import Study, finding_of
@@ -92,7 +93,9 @@ class _Audit:
             await self._stand_ins()
         for suite in options.suites if options.depth is Depth.QUICK or options.budget else ():
             await self._run_suite(suite)
-        if options.depth is not Depth.QUICK:
+        if options.depth is Depth.QUICK:
+            await check_cap(study)
+        else:
             await self._standard(options)
         for suite in options.suites:
             await witness_elements(study, suite)
@@ -125,6 +128,7 @@ class _Audit:
         await calibration.check_phrase_truncation(lab)
         if Probe.NONSENSE not in study.skips:
             await controls.check_nonsense_values(study)
+        await check_cap(study)
         await probe_features(lab)
         study.note(is_complete=True)
 

@@ -3,16 +3,38 @@
 from prober.probing.plan import NONSENSE
 from prober.probing.study import Study
 from prober.profile.evidence import Verdict
-from prober.profile.traits import Counts, Feature
+from prober.profile.traits import Counts, Feature, may_be_cap
 from prober.query.tree import Leaf, Operator, join
+
+CAP = "a cap on counts"
 
 _AND, _OR, _NOT = _OPERATORS = Operator.AND, Operator.OR, Operator.NOT
 _NEVER_ROUNDED = 10
+_MOST_SPLITS = 3
 
 
 async def check_operators(study: Study, one: Leaf, other: Leaf | None = None) -> None:
     """`one` and `other` are searches that hit, on the same record if one is known."""
     await _OperatorCheck(study, one, other).run()
+
+
+async def check_cap(study: Study) -> None:
+    """Small counts add up on a server that caps large ones, so split the largest in two."""
+    counted, traits = study.asker.widest_first(), study.traits
+    can_split = all(traits.feature(f) is Verdict.VERIFIED for f in (Feature.AND, Feature.NOT))
+    if not (counted and can_split and traits.counts == Counts.EXACT and may_be_cap(counted[0][1])):
+        return
+    whole, hits = counted[0]
+    for word in [query for query, _ in counted[1:] if isinstance(query, Leaf)][:_MOST_SPLITS]:
+        inside = (await study.asker.ask(join(_AND, (whole, word)), CAP)).hits
+        if inside is None:
+            return
+        if inside:
+            outside = (await study.asker.ask(join(_NOT, (whole, word)), CAP)).hits
+            if outside is not None and inside + outside != hits:
+                study.note(counts=Counts.ESTIMATED)
+            if outside != 0:
+                return
 
 
 class _OperatorCheck:

@@ -65,9 +65,7 @@ class _SurpriseError(Exception):
 
 def traits_for_recheck(profile: Profile) -> Traits:
     """How to talk to it is known. What it calls itself is to be heard again."""
-    return replace(
-        profile.traits, language=profile.language, implementation=None, implementation_version=None
-    )
+    return replace(profile.session_traits, implementation=None, implementation_version=None)
 
 
 async def recheck(

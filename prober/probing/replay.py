@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from prober.errors import QueryError
+from prober.probing.operators import CAP
 from prober.probing.plan import NONSENSE
 from prober.probing.skips import probe_of
 from prober.profile.diagnostics import Cause
@@ -18,7 +19,7 @@ from prober.target import Probe
 # These show nothing by themselves, or need another database or an earlier result set.
 _NOT_EXPERIMENTS = (
     *("Explain", "sampling", "recheck", "a result set", "nonsense: a database", "records in"),
-    *(Feature.NAMED_SETS, Feature.PIGGYBACK, Feature.SORT),
+    *(CAP, Feature.NAMED_SETS, Feature.PIGGYBACK, Feature.SORT),
 )
 
 

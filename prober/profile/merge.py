@@ -26,6 +26,9 @@ def merged(old: Profile, new: Profile) -> Profile:
     keys = {finding.key for finding in kept}
     findings = (*kept, *(finding for finding in new.findings if finding.key not in keys))
     traits = new.traits if new.traits.is_complete else _with_gaps_filled(new.traits, old.traits)
+    had_cap = (old.traits.counts, traits.counts) == (Counts.ESTIMATED, Counts.EXACT)
+    if had_cap and not new.traits.is_complete:  # Its searches may not have reached the cap.
+        traits = replace(traits, counts=Counts.ESTIMATED)
     settled = {name: v for name, v in new.traits.features if v != Verdict.UNKNOWN}
     earlier = {name: v for name, v in old.traits.features if name not in traits.fatal}
     traits = replace(

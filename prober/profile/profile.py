@@ -174,6 +174,11 @@ class Profile:
         return tuple(sorted(self._index_map.indexes_for(use), key=promise))
 
     @cached_property
+    def session_traits(self) -> Traits:
+        """How to talk to the target. A live search can change the language, and not the traits."""
+        return replace(self.traits, language=self.language)
+
+    @cached_property
     def lacking(self) -> frozenset[str]:
         """The features that fail."""
         return frozenset(name for name, verdict in self.traits.features if Verdict(verdict).fails)

@@ -25,6 +25,12 @@ class Counts(StrEnum):
     INVENTED = "invented"
 
 
+def may_be_cap(hits: int) -> bool:
+    """A count such as 500, 9,999 or 32,767."""
+    is_binary = hits >= 255 and 1 in (hits.bit_count(), (hits + 1).bit_count())
+    return hits > 0 and (hits % 50 == 0 or hits % 1000 == 999 or is_binary)
+
+
 @dataclass(frozen=True)
 class Traits:
     """None, or an empty tuple, means that it was not found out."""

@@ -80,7 +80,9 @@ async def search_one(
     try:
         sending = Sending(rewriter, query, options.mode)
         try:
-            async with connector.session(member.target, traits=sending.traits) as session:
+            async with connector.session(
+                member.target, traits=sending.profile.session_traits
+            ) as session:
                 seen = session.log.observations
                 result.hits = await sending.hits(session)
                 await _fetch(session, sending, result, query, options)

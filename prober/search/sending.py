@@ -5,7 +5,6 @@ from dataclasses import replace
 from prober.profile.diagnostics import UNSUPPORTED_QUERY_TYPE, Diagnostic
 from prober.profile.evidence import Finding
 from prober.profile.merge import with_lessons
-from prober.profile.traits import Traits
 from prober.query.tree import Language, Query
 from prober.rewrite.engine import Rewriter
 from prober.rewrite.result import Mode
@@ -31,12 +30,6 @@ class Sending:
         self.rewrite = rewriter.rewrite(query, mode)
         self.lessons: list[Finding] = []
         self._query, self._mode = query, mode
-
-    @property
-    def traits(self) -> Traits:
-        """For the session."""
-        traits, language = self.profile.traits, self.profile.language
-        return traits if traits.language == language else replace(traits, language=language)
 
     async def hits(self, session: Session) -> int | None:
         """None if the query is unanswerable. Raises `SessionError`."""

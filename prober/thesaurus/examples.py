@@ -91,7 +91,7 @@ async def fetch_readings(
         raise ProberError(f"no access point is known for {scheme.key}: name one with --schemes")
     found: dict[bytes, Reading] = {}
     profile = member.profile
-    async with connector.session(member.target, traits=profile.traits) as session:
+    async with connector.session(member.target, traits=profile.session_traits) as session:
         for term in terms:
             codes = ((Way.CODE, scheme.use, (code_of(term),)),) if scheme and scheme.use else ()
             approach = first_supported(Clues(codes, () if scheme else (term.name,), ()), member)

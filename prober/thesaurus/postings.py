@@ -8,7 +8,7 @@ from datetime import timedelta
 from prober.clock import now
 from prober.fleet.connect import Connector
 from prober.fleet.parallel import as_they_finish
-from prober.profile.traits import Counts
+from prober.profile.traits import Counts, may_be_cap
 from prober.query import to_pqf
 from prober.rewrite.result import Fidelity
 from prober.search.roster import Member, Roster, member_of
@@ -21,7 +21,6 @@ from prober.xmltools import Element, add
 KEEP_COUNTS = timedelta(hours=24)
 
 _MOST_AT_ONCE = 200
-_ROUND = 50
 
 
 @dataclass(frozen=True)
@@ -117,4 +116,4 @@ def _doubts(hits: int | None, counts: str | None) -> tuple[str, ...]:
     """An audit cannot see a cap that its own searches do not reach."""
     if hits and counts == Counts.ESTIMATED:
         return ("the server caps or rounds its counts",)
-    return ("so round a count may be the server's cap",) if hits and not hits % _ROUND else ()
+    return ("so round a count may be the server's cap",) if may_be_cap(hits or 0) else ()

@@ -157,3 +157,14 @@ def test_skipped_probes_are_never_sent(prober, engine):
         assert_quiet(prober, nights=15)
     assert set(server.services) == {"search", "present"}
     assert prober("show", server.address, "--json").json["explain"] is None
+
+
+def test_a_cap_on_counts_is_known_until_a_full_audit_finds_none(prober, town):
+    def counts(*options):
+        prober("audit", "town", *options)
+        return prober("show", "town", "--json").json["traits"]["counts"]
+
+    town.restart(SMALL + "count_cap = 100")
+    assert counts("--depth=standard") == counts("--depth=standard", "--budget=35") == "estimated"
+    town.restart(SMALL)
+    assert counts("--depth=standard") == "exact"

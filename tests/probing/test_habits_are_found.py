@@ -169,3 +169,17 @@ def test_a_bad_suite_names_its_line(prober, tmp_path):
     (tmp_path / "ours.toml").write_text(SUITE.replace("= *a", "="))
     ran = prober("audit", "127.0.0.1:1/a", "--suite", "ours.toml")
     assert (ran.status, "ours.toml, line 7: bad query" in ran.err) == (2, True)
+
+
+@pytest.mark.parametrize("scheme", ["", "http://"])
+@pytest.mark.parametrize(
+    ("habits", "counts"),
+    [("count_cap = 100", "estimated"), ("count_cap = 150", "estimated"), ("", "exact")],
+)
+def test_a_cap_that_only_wide_searches_reach(audited, scheme, habits, counts):
+    assert audited(habits, scheme).traits.counts == counts
+
+
+def test_a_round_count_that_is_true_is_no_cap(audited, monkeypatch):
+    monkeypatch.setattr("prober.probing.operators.may_be_cap", bool)
+    assert audited().traits.counts == "exact"
