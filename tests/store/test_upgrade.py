@@ -46,3 +46,24 @@ def test_keys_move_from_addresses_to_logins(old, prober):
         first = cache.target("http://127.0.0.1:1/sru?apikey=k1k1k1&x-collection=c")
         keys = first.login.parameters, cache.target("second").login.parameters
     assert keys == ("apikey=k1k1k1", "apikey=k2k2k2")
+
+
+def test_format_3_opens_whole(prober):
+    def rows(db):
+        tables = db.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
+        return {name: db.execute(f"SELECT * FROM {name}").fetchall() for (name,) in tables}
+
+    with closing(sqlite3.connect("prober.db")) as db:
+        db.executescript(Path(__file__).with_name("format3.sql").read_text())
+    with closing(sqlite3.connect("prober.db")) as db:
+        before = rows(db)
+    assert prober("check", "town", "@attr 1=21 a", "--json").json["verdict"] == "verified"
+    assert prober("changes", "--json").json["after"] == "down"
+    assert "Estuaries" in prober("thesaurus", "tree", "waters", "Rivers").out
+    counted = prober(
+        "thesaurus", "postings", "waters", "1", "--target=town", "--max-age=9999w", "--json"
+    )
+    assert counted.json["cached"]
+    with closing(sqlite3.connect("prober.db")) as db:
+        after = rows(db)
+    assert {name: after[name] for name in before} == before
