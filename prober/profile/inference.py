@@ -38,6 +38,7 @@ class Knowledge:
         self._answered: dict[Attribute, dict[Shape, Finding]] = defaultdict(dict)
         self._general: dict[Shape, list[Finding]] = {}
         """The rules for any access point that some values break."""
+        self._by_rule: dict[Shape, Check] = {}
         self._bests: dict[Attribute, Finding | None] = {}
         self._summaries: dict[Attribute, _Summary] = {}
         for finding in findings:
@@ -49,6 +50,7 @@ class Knowledge:
         if finding.is_rule:
             self._rules[use][finding.shape] = finding
             self._general = self._general if use else {}
+            self._by_rule.pop(finding.shape, None)
             return
         if self._bests:
             self._bests = {}
@@ -95,12 +97,7 @@ class Knowledge:
             return Check(
                 sent.verdict, Basis.OBSERVED, reason, sent.diagnostic, culprit, sent.evidence
             )
-        if rule:
-            reason = f"{shape_name(rule.shape)}: {rule.reason or _plain_reason(rule)}"
-            return Check(
-                rule.verdict, Basis.INFERRED, reason, rule.diagnostic, rule.shape, rule.evidence
-            )
-        return self._from_parts(shape)
+        return self._from_rule(rule) if rule else self._from_parts(shape)
 
     def is_refused(self, shape: Shape) -> bool:
         """As `check` would say, at a fraction of the cost."""
@@ -143,6 +140,14 @@ class Knowledge:
     def _summary(self, use: Attribute) -> "_Summary":
         if (found := self._summaries.get(use)) is None:
             found = self._summaries[use] = _Summary(self.answered(use))
+        return found
+
+    def _from_rule(self, rule: Finding) -> Check:
+        if (found := self._by_rule.get(rule.shape)) is None:
+            reason = f"{shape_name(rule.shape)}: {rule.reason or _plain_reason(rule)}"
+            found = self._by_rule[rule.shape] = Check(
+                rule.verdict, Basis.INFERRED, reason, rule.diagnostic, rule.shape, rule.evidence
+            )
         return found
 
     def _from_parts(self, shape: Shape) -> Check:

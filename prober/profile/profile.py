@@ -190,7 +190,7 @@ class Profile:
 
     @cached_property
     def has_limiters(self) -> bool:
-        return any(ALONE in finding.shape for finding in self.findings)
+        return any(ALONE in finding.shape for finding in self.findings if finding.is_rule)
 
     @cached_property
     def has_failing_relations(self) -> bool:

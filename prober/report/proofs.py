@@ -9,8 +9,6 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from html import escape
 
-from markupsafe import Markup
-
 from prober.profile.evidence import Observation, Operation, Verdict
 from prober.profile.inference import Check
 from prober.profile.traits import Feature
@@ -79,11 +77,11 @@ class Proofs:
                 self._panels.setdefault(key, (check, []))[1].append(_subject(about)[2])
         return found
 
-    def panels(self, cache: Cache, repeater: Repeater, others: Sequence[Observation]) -> Markup:
-        """`others` hold the searches whose result sets the cited requests used."""
+    def panels(self, cache: Cache, repeater: Repeater, others: Sequence[Observation]) -> list[str]:
+        """HTML. `others` hold the searches whose result sets the cited requests used."""
         cited = {id_ for check, _ in self._panels.values() for id_ in _shown(check)}
         requests = {s.id: _request(s, repeater, others) for s in cache.observations(cited)}
-        return Markup("".join(self._panel_parts(requests)))
+        return list(self._panel_parts(requests))
 
     def _panel_parts(self, requests: dict[int, str]) -> Iterator[str]:
         for check, lines in self._panels.values():

@@ -63,4 +63,5 @@ def environment(*more_templates: Path) -> Environment:
 def render(template: str, page: str, is_live: bool, **values: object) -> str:
     """A live page also leads to the workbench."""
     found = environment().get_template(template)
-    return signature(page) + found.render(root="../" * page.count("/"), is_live=is_live, **values)
+    parts = found.generate(root="../" * page.count("/"), is_live=is_live, **values)
+    return "".join([signature(page), *parts])

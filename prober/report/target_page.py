@@ -66,7 +66,11 @@ def target_page(cache: Cache, dossier: Dossier, is_live: bool = False) -> str:
 
 
 class _Findings:
-    """The parts of the page that come from the profile."""
+    """The parts of the page that come from the profile.
+
+    `grid`, `others` and `panels` are lists of HTML. They are most of the page, and each wrapping
+    in `Markup` would copy them.
+    """
 
     def __init__(self, cache: Cache, dossier: Dossier, searches: Searches) -> None:
         self.profile = profile = searches.profile
@@ -83,7 +87,7 @@ class _Findings:
         }
         self.sentences = list(prose.sentences(profile, self._points, dossier.bath))
         self.columns = {group: list(map(attribute_name, v)) for group, v in _columns().items()}
-        self.grid = Markup("".join(self._grid()))
+        self.grid = list(self._grid())
         self.others = {v: chips for v in Verdict if not v.works and (chips := self._chips(v))}
         self.rules = [
             (self._mark(rule.shape, check), shape_name(rule.shape), check.reason)
@@ -122,9 +126,9 @@ class _Findings:
                 )
                 yield f'<tr><th scope="row">{_label(use)}<td>{mark(plain, check)}<td>{cells}\n'
 
-    def _chips(self, verdict: Verdict) -> list[Markup]:
+    def _chips(self, verdict: Verdict) -> list[str]:
         return [
-            Markup(f"<li>{self._proofs.mark(self._searches.shapes[use], check)} {_label(use)}")
+            f"<li>{self._proofs.mark(self._searches.shapes[use], check)} {_label(use)}"
             for use, check in self._points.items()
             if check.verdict is verdict
         ]
